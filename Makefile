@@ -3,7 +3,7 @@ BIN := .venv/bin
 PEERS := .venv-bench/bin
 PROJECTS := pyproject.toml $(wildcard plugins/*/pyproject.toml)
 EVERY_PACKAGE := -e ".[dask]" -e "plugins/liqa-brisque[train]" \
-	$(addprefix -e ,$(filter-out %/liqa-brisque,$(wildcard plugins/liqa-*)))
+	$(addprefix -e ,$(filter-out %/liqa-brisque,$(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))))
 WITH_WEIGHTS := LIQA_MODELS="$(CURDIR)/.models"
 
 .PHONY: demo install test lint wheels bench

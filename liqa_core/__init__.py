@@ -3,30 +3,38 @@
 from liqa_core.api import load_metric, run, score, score_pairs, simulate
 from liqa_core.components import (
     Ambient,
+    Decoded,
     DisplayModel,
     Encoder,
     Map,
     Metric,
+    Preset,
+    Reader,
     Score,
     Signal,
+    SizeCheck,
     Transform,
     parameter,
 )
-from liqa_core.errors import LiqaError
+from liqa_core.errors import LiqaError, option_text
 from liqa_core.hookspecs import hookimpl
 from liqa_core.notices import LiqaNotice, notice
-from liqa_core.picture import Floats, Picture
+from liqa_core.picture import Floats, ImageLike, Picture
 from liqa_core.pipeline.options import Options
 from liqa_core.pipeline.pairs import Pair, pairs_in_table
 from liqa_core.pipeline.results import Result
-from liqa_core.pipeline.stored import Run
+from liqa_core.store.run import Run
+from liqa_core.viewing.citation import Citation
 from liqa_core.viewing.preview import Simulation
 
 __all__ = [
     "Ambient",
+    "Citation",
+    "Decoded",
     "DisplayModel",
     "Encoder",
     "Floats",
+    "ImageLike",
     "LiqaError",
     "LiqaNotice",
     "Map",
@@ -34,15 +42,19 @@ __all__ = [
     "Options",
     "Pair",
     "Picture",
+    "Preset",
+    "Reader",
     "Result",
     "Run",
     "Score",
     "Signal",
     "Simulation",
+    "SizeCheck",
     "Transform",
     "hookimpl",
     "load_metric",
     "notice",
+    "option_text",
     "pairs_in_table",
     "parameter",
     "run",

@@ -1,42 +1,62 @@
 """The Python API. Its options mirror the command line."""
 
-import dataclasses
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from liqa_core.choices import only_choice
 from liqa_core.components import Metric
 from liqa_core.errors import LiqaError
-from liqa_core.notices import notice, notices_to
+from liqa_core.notices import notice
+from liqa_core.picture import ImageLike
 from liqa_core.pipeline.config import read_config
-from liqa_core.pipeline.execution import Progress
-from liqa_core.pipeline.options import Options, SimulationOptions
+from liqa_core.pipeline.options import OPTIONS, SIMULATION_OPTIONS, Options, SimulationOptions
 from liqa_core.pipeline.pairs import Pair, pair_up, pairs_in_table
-from liqa_core.pipeline.plan import Plan, check_option_names
-from liqa_core.pipeline.results import Result
-from liqa_core.pipeline.running import run_config
-from liqa_core.pipeline.scorer import Scorer
-from liqa_core.pipeline.scoring import score_plan
-from liqa_core.viewing.preview import Simulation, simulate_picture
+from liqa_core.pipeline.plan import Plan
+from liqa_core.pipeline.results import Progress, Result
+from liqa_core.pipeline.simulation import simulate_image
+from liqa_core.registry.choices import only_choice
+from liqa_core.registry.options import Named, with_options
+from liqa_core.runner import run_config, score_plan
+from liqa_core.viewing.preview import Simulation
 
 
-def score(test: Any, *, reference: Any = None, maps: bool = False, **options: Unpack[Options]) -> list[Result]:
+@with_options(OPTIONS)
+def score(
+    test: ImageLike | Sequence[ImageLike],
+    *,
+    reference: ImageLike | None = None,
+    maps: bool = False,
+    **options: Unpack[Options],
+) -> list[Result]:
     """Score images, by PSNR and SSIM unless `metrics` says otherwise.
 
-    An image is a path, a PIL image, a `Picture` or an RGB or grey array: uint8, uint16, or float in 0..1. `test` may
-    also be a folder or a list, and `reference` a folder. Bad usage raises `LiqaError`; an image or a metric that fails
-    gives a result with an `error`.
+    Bad usage raises `LiqaError`; an image or a metric that fails gives a result with an `error`. A list where an option
+    expects one value is a sweep. Any viewing option turns the simulation on.
 
     >>> import numpy as np
     >>> grey = np.full((16, 16), 100, np.uint8)
     >>> round(score(grey + 1, reference=grey, metrics=["psnr"])[0].score, 2)
     48.13
+
+    Parameters
+    ----------
+    test
+        A path, a PIL image, a `Picture`, or an RGB or grey array: uint8, uint16, or float in 0..1. Or a folder, or a
+        list of those.
+    reference
+        One image, or a folder that is paired with the tests by name.
+    maps
+        Keep each result's map.
+
+    Returns
+    -------
+    A result for each test, chain of transforms, viewing and metric, in that order.
     """
     return score_pairs(pair_up(test, reference, Path()), maps=maps, **options)
 
 
+@with_options(OPTIONS)
 def score_pairs(
     pairs: Iterable[Pair] | str | os.PathLike[str],
     *,
@@ -45,16 +65,28 @@ def score_pairs(
     progress: Progress | None = None,
     **options: Unpack[Options],
 ) -> list[Result]:
-    """Score `Pair`s, or those of a CSV file. Results are in the order pair, transform, condition, metric.
+    """Score pairs of images, as `score` does.
 
-    `jobs` is the number of processes, or None for one on each core; with 1 the work stays in this process. `progress`
-    is called with the number of rows done and the number planned.
+    Parameters
+    ----------
+    pairs
+        `Pair`s, or the path of a table of them.
+    maps
+        Keep each result's map.
+    jobs
+        The number of processes; with 1 the work stays in this one. None starts one on each core, if there is enough
+        work for that to pay.
+    progress
+        Called with the number of results done and the number planned.
+
+    Returns
+    -------
+    A result for each pair, chain of transforms, viewing and metric, in that order.
     """
     listed = pairs_in_table(pairs) if isinstance(pairs, str | os.PathLike) else list(pairs)
     if not listed or not all(isinstance(pair, Pair) for pair in listed):
         raise LiqaError("Give the path of a table, or at least one Pair(test=..., reference=...).")
-    plan = Plan(listed, options, Path(), maps=maps)
-    return _announced(score_plan(plan, jobs, progress))
+    return _announced(score_plan(Plan(listed, options, Path(), maps=maps), jobs, progress))
 
 
 def run(
@@ -65,58 +97,57 @@ def run(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> list[Result]:
-    """Run a pipeline file, leave its results in its output folder, and return them."""
+    """Run a pipeline file, and leave its results in its output folder.
+
+    Parameters
+    ----------
+    config
+        The path of the file.
+    output
+        A folder in place of the file's own `output`.
+    jobs
+        The number of processes. By default, one on each core.
+    scheduler
+        The address of a dask scheduler, whose workers then do the scoring.
+    progress
+        Called with the number of results done and the number planned.
+
+    Returns
+    -------
+    All the results, also those that an earlier run stored.
+    """
     read = read_config(config)
-    finished = run_config(read, Path(output or read.output), jobs, scheduler, progress or (lambda done, total: None))
-    results = _announced(list(finished.run))
+    results = _announced(list(run_config(read, Path(output or read.output), jobs, scheduler, progress).run))
     for limit in read.limits:
         if count := sum(map(limit.is_broken_by, results)):
             notice(f"{count} of the results break the limit {limit.text}.")
     return results
 
 
-def simulate(image: Any, **options: Unpack[SimulationOptions]) -> list[Simulation]:
-    """The light that reaches the eye, for each transform and condition. By default, from `monitor` at 300 lux.
+@with_options(SIMULATION_OPTIONS)
+def simulate(image: ImageLike, **options: Unpack[SimulationOptions]) -> list[Simulation]:
+    """The light that reaches the eye from one image. By default, from `monitor` at 300 lux.
 
     >>> import numpy as np
     >>> [white] = simulate(np.ones((1, 1)), display="phone", lux=0)
     >>> white.light.item()
     500.0
+
+    Returns
+    -------
+    A simulation for each chain of transforms and each viewing.
     """
-    check_option_names(options, SimulationOptions.__annotations__)
-    plan = Plan(pair_up(image, None, Path()), {**options, "metrics": "liqa-core/mse"}, Path())
-    if len(plan.pairs) > 1:
-        raise LiqaError(f"There are {len(plan.pairs)} images here. Simulate one at a time.")
-    simulations = _simulations(plan)
-    white = max(simulation.white for simulation in simulations)
-    return [dataclasses.replace(simulation, white=white) for simulation in simulations]
+    return simulate_image(image, options)
 
 
-def load_metric(metric: Any) -> Metric[Any]:
+def load_metric(metric: Named[Metric[Any]]) -> Metric[Any]:
     """The metric that a name such as `"ssim:downsample=true"` stands for.
 
     >>> load_metric("rmse").higher_is_better
     False
     """
-    loaded: Metric[Any] = only_choice("metric", metric)
+    loaded: Metric[Any] = only_choice("metric", metric).component
     return loaded
-
-
-def _simulations(plan: Plan) -> list[Simulation]:
-    scorer = Scorer(plan.recipe)
-    heard: dict[str, None] = {}
-    simulations = []
-    with notices_to(heard.setdefault):
-        for chain in range(len(plan.recipe.chains)):
-            task = plan.task(0, chain)
-            _, picture = scorer.pictures(task)
-            for viewing in plan.recipe.viewings:
-                condition = viewing.shown(viewing.test, picture.is_light)
-                seen = simulate_picture(picture, condition, luminance_only=viewing.luminance_only)
-                simulations.append(dataclasses.replace(seen, transform=plan.recipe.chain_label(chain)))
-    for text in heard:
-        notice(f"{task.test.name}: {text}")
-    return simulations
 
 
 def _announced(results: list[Result]) -> list[Result]:

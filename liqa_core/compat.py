@@ -9,15 +9,16 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from liqa_core.choices import Choice, choose
-from liqa_core.components import Ambient, DisplayModel, Metric, Score, Signal
+from liqa_core.components import Ambient, DisplayModel, Metric, Score, Signal, SignalForm
 from liqa_core.errors import LiqaError
 from liqa_core.files import read_picture
-from liqa_core.parameters import is_list
 from liqa_core.picture import three_channels
 from liqa_core.registry import installed
+from liqa_core.registry.choices import Choice, only_choice
+from liqa_core.registry.parameters import is_list
 from liqa_core.viewing import StandardDisplay, load_display
-from liqa_core.viewing.appearance import Appearance, Form
+from liqa_core.viewing.route import find_routes
+from liqa_core.viewing.signals import Light
 from liqa_core.viewing.sweeps import ViewingSweep
 
 __all__ = [
@@ -112,11 +113,11 @@ class DisplayDegradationModel:
 
     def simulate_display(self, img: Any, sim_params: iqa_simul_params | None = None) -> NDArray[np.float64]:
         """The light that reaches the eye, in cd/m²: one plane, or RGB without `use_luminance_only`."""
-        return _View(img, sim_params, self._display).light().astype(np.float64)
+        return _ShownPicture(img, sim_params, self._display).light().astype(np.float64)
 
     def simulate_displays_rgb(self, img: Any, sim_params: iqa_simul_params | None = None) -> NDArray[np.float64]:
         """RGB in 0..1 that gives the same light in the dark at full brightness, so dimming and reflection show."""
-        light = _View(img, sim_params, self._display).light()
+        light = _ShownPicture(img, sim_params, self._display).light()
         return three_channels(self._display.code_values(light, Ambient(auto_brightness=False))).astype(np.float64)
 
 
@@ -146,15 +147,18 @@ class IqaTool:
         sim_params2: iqa_simul_params | None = None,
     ) -> dict[str, Any]:
         """Scores by name, for the reference seen under `sim_params1` and the test under `sim_params2`."""
-        views = _View(reference, sim_params1, self.ddm._display), _View(test, sim_params2, self.ddm._display)
-        if views[0].shape != views[1].shape:
-            raise LiqaError(f"The sizes differ: {views[0].shape} and {views[1].shape}. Crop or resize one image.")
-        if views[0].colour != views[1].colour:
+        shown = (
+            _ShownPicture(reference, sim_params1, self.ddm._display),
+            _ShownPicture(test, sim_params2, self.ddm._display),
+        )
+        if shown[0].shape != shown[1].shape:
+            raise LiqaError(f"The sizes differ: {shown[0].shape} and {shown[1].shape}. Crop or resize one image.")
+        if shown[0].colour != shown[1].colour:
             raise LiqaError("use_luminance_only differs between sim_params1 and sim_params2. Set it alike in both.")
-        return {name: _compute(variant, *views) for name, variant in self._variants.items()}
+        return {name: _compute(variant, *shown) for name, variant in self._variants.items()}
 
 
-class _View:
+class _ShownPicture:
     """One image in one condition."""
 
     def __init__(self, image: Any, sim_params: iqa_simul_params | None, display: DisplayModel) -> None:
@@ -174,19 +178,18 @@ class _View:
         }
         self._viewing = ViewingSweep(options, Path()).viewings()[0]
         picture = read_picture(image)
-        self.shape, self.colour = picture.shape, not self._viewing.luminance_only
-        self._appearance = Appearance(picture, self._viewing.test)
+        self.shape, self.colour = picture.shape, not self._viewing.options["luminance_only"]
+        self._picture, self._light = picture, Light(picture, self._viewing.test)
 
     def light(self) -> NDArray[np.float32]:
-        return three_channels(self._appearance.light) if self.colour else self._appearance.luminance
+        return three_channels(self._light.channels) if self.colour else self._light.luminance
 
     def signal(self, *, colour: bool, light: bool) -> Signal:
-        viewing = self._viewing
-        encoder = None if light else viewing.encoder
-        return self._appearance.signal(Form(colour, viewing.pixels_per_degree, None, encoder, viewing.luminance_only))
+        form = SignalForm("light" if light else "encoded", colour=colour)
+        return self._light.signal(find_routes(self._viewing, form, None, self._picture.is_light).test)
 
 
-class _Native:
+class _MetricFunction:
     """One of LIQA's metrics in the place of a compute function. It is looked up when first needed."""
 
     def __init__(self, spec: Any) -> None:
@@ -194,10 +197,7 @@ class _Native:
 
     @functools.cached_property
     def choice(self) -> Choice[Metric[Any]]:
-        first, *others = choose("metric", self.spec, Path())
-        if others:
-            raise LiqaError(f"{self.spec} is a sweep. Give each of its metrics as a variant.")
-        return first
+        return only_choice("metric", self.spec)
 
     def __call__(self, img1: Any, img2: Any, *, data_range: float = 1.0, **_: Any) -> float:
         """Score arrays as they are, for a compute function that builds on this one."""
@@ -211,7 +211,7 @@ class _Native:
 
         return self._score(signal(img1), signal(img2))
 
-    def on_views(self, reference: _View, test: _View) -> float:
+    def on_light(self, reference: _ShownPicture, test: _ShownPicture) -> float:
         metric = self.choice.component
         return self._score(
             reference.signal(colour=metric.wants_colour, light=metric.wants_light or metric.wants_scene_reference),
@@ -228,11 +228,11 @@ class _Native:
         return value
 
 
-def _compute(variant: iqa_metric_variant, reference: _View, test: _View) -> Any:
-    if isinstance(variant.compute_function, _Native):
-        return variant.compute_function.on_views(reference, test)
+def _compute(variant: iqa_metric_variant, reference: _ShownPicture, test: _ShownPicture) -> Any:
+    if isinstance(variant.compute_function, _MetricFunction):
+        return variant.compute_function.on_light(reference, test)
     # As in L-IQA, this one name asks for light instead of PU values.
-    signals = [view.signal(colour=view.colour, light=variant.name == "HDR-VDP") for view in (reference, test)]
+    signals = [image.signal(colour=image.colour, light=variant.name == "HDR-VDP") for image in (reference, test)]
     copies = [signal.values.astype(np.float64) for signal in signals]
     return variant.compute_function(*copies, data_range=signals[0].peak)
 
@@ -245,16 +245,16 @@ def _display_named(name: Any) -> DisplayModel:
     return dataclasses.replace(display, luma_first=True) if isinstance(display, StandardDisplay) else display
 
 
-def _native_variant(name: str, spec: str) -> iqa_metric_variant:
-    native = _Native(spec)
-    return new_iqa_variant(name, native, lambda: native.choice)
+def _metric_variant(name: str, spec: str) -> iqa_metric_variant:
+    function = _MetricFunction(spec)
+    return new_iqa_variant(name, function, lambda: function.choice)
 
 
 def _as_variant(given: Any) -> iqa_metric_variant:
     if isinstance(given, iqa_metric_variant):
         return given
-    native = _Native(given)
-    return new_iqa_variant(native.choice.label, native)
+    function = _MetricFunction(given)
+    return new_iqa_variant(function.choice.label, function)
 
 
 def _squared_error(img1: Any, img2: Any, **_: Any) -> float:
@@ -263,15 +263,15 @@ def _squared_error(img1: Any, img2: Any, **_: Any) -> float:
 
 
 iqa_mse = new_iqa_variant("MSE", _squared_error)
-iqa_psnr = _native_variant("PSNR", "psnr")
-iqa_ssim = _native_variant("SSIM", "ssim")
-iqa_msssim = _native_variant("MSSSIM", "ms-ssim")
-iqa_tmqi = _native_variant("TMQI", "tmqi")
-iqa_fsim = _native_variant("FSIM", "fsim")
-iqa_vsi = _native_variant("VSI", "vsi")
-iqa_mdsi = _native_variant("MDSI", "mdsi")
-iqa_hdr_vdp = _native_variant("HDR-VDP", "hdrvdp")
-iqa_lpips = _native_variant("LPIPS", "lpips")
+iqa_psnr = _metric_variant("PSNR", "psnr")
+iqa_ssim = _metric_variant("SSIM", "ssim")
+iqa_msssim = _metric_variant("MSSSIM", "ms-ssim")
+iqa_tmqi = _metric_variant("TMQI", "tmqi")
+iqa_fsim = _metric_variant("FSIM", "fsim")
+iqa_vsi = _metric_variant("VSI", "vsi")
+iqa_mdsi = _metric_variant("MDSI", "mdsi")
+iqa_hdr_vdp = _metric_variant("HDR-VDP", "hdrvdp")
+iqa_lpips = _metric_variant("LPIPS", "lpips")
 
 
 def _installed_variants() -> list[iqa_metric_variant]:

@@ -1,15 +1,16 @@
 """What plugins implement. A component is a frozen dataclass, and its fields are its parameters.
 
-files -> Transform -> DisplayModel -> Encoder -> Metric -> results
-         code values  light, cd/m²    PU units   Score
+Reader -> Transform -> DisplayModel -> Encoder -> Metric
+Decoded   Picture      light, cd/m²    PU units   Score
 """
 
 import math
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from types import EllipsisType
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, cast, overload
+from typing import Any, BinaryIO, ClassVar, Generic, Literal, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,15 +19,15 @@ from typing_extensions import TypeVar
 from liqa_core.colour import BT601_LUMA, ChannelWeights, Primaries
 from liqa_core.errors import LiqaError
 from liqa_core.picture import Floats, Picture, read_only
-
-if TYPE_CHECKING:
-    from liqa_core import files
+from liqa_core.weights import Weights, declared_weights
 
 # A 24-inch 1920×1080 monitor from 0.6 m, which stands in wherever nothing says otherwise.
 OFFICE_PIXELS_PER_DEGREE = 38.612388
 
 Value = TypeVar("Value")
 Prepared = TypeVar("Prepared", default="Signal")
+SizeCheck: TypeAlias = Callable[[int, int], None]
+"""Takes a width and a height, and raises `LiqaError` if the image is over the user's limit."""
 
 
 @overload
@@ -40,6 +41,39 @@ def parameter(default: Any, description: str, **limits: float) -> Any:
     """
     metadata = {"description": description, **limits}
     return field(metadata=metadata) if default is ... else field(default=default, metadata=metadata)
+
+
+@dataclass
+class Decoded:
+    """A reader's answer: samples as the file holds them, and what the file says about them.
+
+    `samples` are (rows, columns), or (rows, columns, channels) with grey or RGB and then any alpha. They are uint8,
+    uint16, or floats in 0..1; with `is_light` they are floats in cd/m². The core checks them, turns them upright and
+    composites them.
+    """
+
+    samples: NDArray[Any]
+    _: KW_ONLY
+    maximum: int | None = None
+    """The sample for white, if it is not the largest of its type: 1023 for ten bits."""
+    is_light: bool = False
+    is_premultiplied: bool = False
+    orientation: int = 1
+    """As EXIF numbers them."""
+    frames: int = 1
+    """How many the file has. `samples` are those of the first."""
+    colour_space: str | None = None
+
+
+@dataclass(frozen=True)
+class SignalForm:
+    """The form in which a metric takes its signals."""
+
+    domain: Literal["encoded", "light"] = "encoded"
+    _: KW_ONLY
+    colour: bool = False
+    luma_weights: ChannelWeights = BT601_LUMA
+    scene_reference: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +144,45 @@ class Component:
         return [value for value in values if isinstance(value, Path) and value.is_file()]
 
 
+@dataclass(frozen=True)
+class Preset:
+    """A display model under a name of its own, with other defaults. List it in `liqa_display_models`."""
+
+    name: str
+    description: str
+    model: "type[DisplayModel]"
+    defaults: Mapping[str, Any]
+
+
+class Reader(Component):
+    """Decodes one file format. Set `signature` and `extensions`, and implement `read`. A reader has no parameters."""
+
+    signature: ClassVar[bytes] = b""
+    """A regular expression that the start of a file matches. A format with none is known by its extensions."""
+    extensions: ClassVar[tuple[str, ...]] = ()
+    """In lower case, with the dot. In a folder, these files count as images even if they are damaged."""
+
+    @property
+    def title(self) -> str:
+        """The format's name in messages."""
+        return self.name.upper()
+
+    def recognises(self, start: bytes) -> bool:
+        """Whether a file that starts with these bytes is of this format."""
+        return bool(self.signature and re.match(self.signature, start, re.DOTALL))
+
+    def read(self, file: BinaryIO, check_size: SizeCheck) -> Decoded:
+        """Decode a seekable file. Call `check_size(width, height)` with its header's figures before any pixel.
+
+        Raise `EOFError` if it is truncated. A `LiqaError` follows the file's name: "it has no pixels. Save it again."
+        """
+        raise NotImplementedError(f"{type(self).__name__} must implement read()")
+
+    def unpack(self, image: object) -> Decoded | None:
+        """The samples of another library's image object, or None for one that this reader does not know. Optional."""
+        return None
+
+
 class Metric(Component, Generic[Prepared]):
     """Scores an image. Implement `compare`, or set `needs_reference = False` and implement `assess`.
 
@@ -155,14 +228,21 @@ class Metric(Component, Generic[Prepared]):
         return BT601_LUMA
 
     @property
-    def weights(self) -> "tuple[files.Weights, ...]":
+    def _signal_form(self) -> SignalForm:
+        return SignalForm(
+            "light" if self.wants_light else "encoded",
+            colour=self.wants_colour,
+            luma_weights=tuple(self.luma_weights),  # type: ignore[arg-type]
+            scene_reference=self.wants_scene_reference,
+        )
+
+    @property
+    def weights(self) -> tuple[Weights, ...]:
         """The files that it may download, which `liqa models` lists. Get each one's path from its `fetch()`."""
         return ()
 
     def input_files(self) -> list[Path]:
         """The parameters that are paths of files, and the weights in the user's own folder."""
-        from liqa_core.files.weights import declared_weights
-
         own_copies = (weights.own_copy() for weights in declared_weights(self))
         return super().input_files() + [path for path in own_copies if path]
 

@@ -1,8 +1,13 @@
 """The error for problems that the user can fix, and the wording that such errors share."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeAlias
+
+Spelling: TypeAlias = Callable[[str, object], str]
+"""From an option's name, and a value or None, to the way that one kind of caller writes it."""
 
 
 class LiqaError(ValueError):
@@ -32,3 +37,33 @@ def suggest(name: str, choices: Iterable[str]) -> str:
 def explain(error: BaseException) -> str:
     """One line for any exception: our own messages stand alone, others need their type."""
     return str(error) if isinstance(error, LiqaError) else f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def as_keyword(name: str, value: object) -> str:
+    return f"{name}={'' if value is None else repr(value)}"
+
+
+_spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_keyword)
+
+
+def option_text(name: str, value: object = None) -> str:
+    """An option as the present caller would write it, for use in a message.
+
+    `option_text("ref_lux", 300)` is `ref_lux=300` in Python, `--ref-lux 300` on the command line, and
+    `viewing.reference.lux: 300` in a pipeline file.
+    """
+    return current_spelling()(name, value)
+
+
+def current_spelling() -> Spelling:
+    return _spelling.get()
+
+
+@contextmanager
+def options_spelt(spelling: Spelling) -> Iterator[None]:
+    """Say how the caller of the enclosed code writes options."""
+    token = _spelling.set(spelling)
+    try:
+        yield
+    finally:
+        _spelling.reset(token)

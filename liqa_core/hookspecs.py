@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import pluggy
 
-from liqa_core.components import DisplayModel, Encoder, Metric, Transform
+from liqa_core.components import DisplayModel, Encoder, Metric, Preset, Reader, Transform
 
 if TYPE_CHECKING:
     import click
@@ -23,8 +23,8 @@ def liqa_metrics() -> list[type[Metric]]:
 
 
 @hookspec
-def liqa_display_models() -> list[type[DisplayModel]]:
-    """The plugin's display models."""
+def liqa_display_models() -> list[type[DisplayModel] | Preset]:
+    """The plugin's display models and presets."""
 
 
 @hookspec
@@ -35,6 +35,11 @@ def liqa_encoders() -> list[type[Encoder]]:
 @hookspec
 def liqa_transforms() -> list[type[Transform]]:
     """The plugin's transforms."""
+
+
+@hookspec
+def liqa_readers() -> list[type[Reader]]:
+    """The plugin's readers of image files, in the order in which they are asked."""
 
 
 @hookspec

@@ -29,3 +29,11 @@ def notices_to(receive: Callable[[str], None]) -> Iterator[None]:
         yield
     finally:
         _receiver.reset(token)
+
+
+@contextmanager
+def collected_notices() -> Iterator[list[str]]:
+    """Keep the notices of the enclosed code in a list, and pass none of them on."""
+    texts: list[str] = []
+    with notices_to(texts.append):
+        yield texts

@@ -1,7 +1,8 @@
 """An image as it is stored, before any display shows it."""
 
+import os
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -52,6 +53,16 @@ class Picture:
     def as_rgb(self) -> "Picture":
         """This picture with three channels."""
         return Picture(three_channels(self.pixels), self.is_light) if self.is_grey else self
+
+
+class PillowImage(Protocol):
+    """Stands for `PIL.Image.Image`, which would take time to import."""
+
+    def getbands(self) -> tuple[str, ...]: ...
+
+
+ImageLike: TypeAlias = str | os.PathLike[str] | NDArray[Any] | Picture | PillowImage
+"""An image as a user gives it."""
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:

@@ -16,7 +16,7 @@ from importlib import metadata
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PROJECTS = [ROOT, *sorted(ROOT.glob("plugins/liqa-*"))]
+PROJECTS = [ROOT, *sorted(path.parent for path in ROOT.glob("plugins/*/pyproject.toml"))]
 PHOTO = "configs/images/coffee.png"
 MAIN_JOB = "run configs/sunlight.yaml --output results"
 JOBS = {
@@ -51,6 +51,8 @@ def build(project: Path, folder: Path) -> Path:
     module = name_of(project).replace("-", "_")
     [wheel] = folder.glob(f"{module}-*.whl")
     needed = {*call("git", "ls-files", module, cwd=project).splitlines(), f"{module}/py.typed"}
+    if project == ROOT:
+        needed.update(call("git", "ls-files", "liqa_builtin", cwd=ROOT / "plugins/liqa-builtin").splitlines())
     with zipfile.ZipFile(wheel) as archive:
         if missing := needed - set(archive.namelist()):
             sys.exit(f"{wheel.name} lacks {', '.join(sorted(missing))}")

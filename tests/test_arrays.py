@@ -82,7 +82,7 @@ def test_refusals_carry_a_hint(image, hint):
     "options", [{"hdr_scale": 0}, {"hdr_scale": np.nan}, {"background": 255}, {"max_megapixels": 0}]
 )
 def test_bad_options(options):
-    with pytest.raises(LiqaError, match=next(iter(options)).replace("_", "-")):
+    with pytest.raises(LiqaError, match=f"{next(iter(options))}="):
         read_picture(RGB, **options)
 
 

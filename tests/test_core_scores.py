@@ -17,7 +17,7 @@ from liqa_core.filters import mean_ssim, resize, shrink, ssim_map
 from liqa_core.registry import installed
 
 EXPECTED = list(csv.DictReader(Path(__file__).with_name("expected_scores.csv").read_text().splitlines()))
-CORE_COMPONENTS = [entry for entry in installed().entries() if entry.package == "liqa-core"]
+CORE_COMPONENTS = [entry for entry in installed().entries() if entry.package == "liqa-core" and entry.kind != "reader"]
 SKIMAGE = {"gaussian_weights": True, "use_sample_covariance": False, "data_range": 255}
 
 
@@ -84,4 +84,4 @@ def test_maps_show_where_the_damage_is(pairs):
 
 @pytest.mark.parametrize("entry", CORE_COMPONENTS, ids=lambda entry: entry.name)
 def test_conformance(entry):
-    testing.check(entry.component)
+    testing.check(entry.build())

@@ -43,7 +43,7 @@ def test_the_python_examples(clone, page):
     assert attempted > failed == 0
 
 
-@pytest.mark.parametrize("module", ["liqa_core.api", "liqa_core.filters.resampling"])
+@pytest.mark.parametrize("module", ["liqa_core.api", "liqa_core.filters.resampling", "liqa_core.viewing.citation"])
 def test_the_docstrings_examples(module):
     failed, attempted = doctest.testmod(import_module(module))
     assert attempted > failed == 0

@@ -1,4 +1,5 @@
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -75,3 +76,19 @@ def test_kernels_are_compiled_once_even_where_the_package_cannot_be_written_to(t
     assert first.stdout == second.stdout
     assert first.stdout.startswith(str(package))
     assert ("Compiling" in first.stderr, "Compiling" in second.stderr) == (True, False)
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="It asks glibc")
+def test_only_the_command_tunes_the_allocator():
+    code = """
+import ctypes, numpy, liqa_core, liqa_core.cli.main
+class Usage(ctypes.Structure):
+    _fields_ = [("counts", ctypes.c_size_t * 10)]
+libc = ctypes.CDLL(None)
+libc.mallinfo2.restype = Usage
+def maps_a_large_block():
+    before, block = libc.mallinfo2().counts[3], numpy.empty(20 << 20, numpy.uint8)
+    return libc.mallinfo2().counts[3] > before
+"""
+    assert python(f"{code}print(maps_a_large_block())").stdout == "True\n"
+    assert python(f"{code}liqa_core.cli.main.keep_freed_memory(); print(maps_a_large_block())").stdout == "False\n"

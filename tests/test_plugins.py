@@ -1,10 +1,12 @@
+import ast
 import json
 import math
 import os
 import subprocess
 import sys
 from dataclasses import dataclass
-from importlib import metadata
+from importlib import import_module, metadata
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,7 +71,7 @@ def test_what_a_metric_prints_or_returns_cannot_spoil_the_json(score, plugin):
 
 
 def test_a_name_from_a_missing_package_names_it():
-    core_alone = Registry(metadata.entry_points(group="liqa", name="core"))
+    core_alone = Registry([point for point in metadata.entry_points(group="liqa") if point.dist.name == "liqa-core"])
     for entry in installed().entries():
         if entry.package in PROVIDERS:
             with pytest.raises(LiqaError, match=f"pip install ./plugins/{entry.package}"):
@@ -135,3 +137,39 @@ def spoil_the_reference(reference, test):
 def test_the_conformance_check_finds_faults(faulty, message):
     with pytest.raises(AssertionError, match=message):
         testing.check(faulty)
+
+
+def test_our_plugins_import_only_public_names():
+    imports = [
+        (source.name, node.module, alias.name)
+        for source in Path(__file__).parent.parent.glob("plugins/*/liqa_*/**/*.py")
+        for node in ast.walk(ast.parse(source.read_text()))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("liqa_core")
+        for alias in node.names
+    ]
+    assert len(imports) > 100
+    assert [found for found in imports if found[2] not in getattr(import_module(found[1]), "__all__", ())] == []
+
+
+def test_a_plugins_preset(cli, plugin):
+    source = """
+from liqa_core import Preset, hookimpl
+from liqa_core.viewing import StandardDisplay
+
+@hookimpl
+def liqa_display_models():
+    return [Preset("kiosk", "A bright kiosk.", StandardDisplay, {"peak": 2500, "resolution": [1080, 1920]})]
+"""
+    env = {"PYTHONPATH": plugin("kiosk", source)}
+    [facts] = json.loads(cli("describe", "kiosk:gamma=2", "--format", "json", env=env).stdout)
+    values = {parameter["name"]: parameter["value"] for parameter in facts["parameters"]}
+    assert (facts["package"], facts["summary"]) == ("liqa-kiosk", "A bright kiosk.")
+    assert (values["peak"], values["resolution"], values["gamma"], values["contrast"]) == (2500, [1080, 1920], 2, 1000)
+
+
+def test_a_plugin_may_read_a_picture_while_it_is_imported(plugin, save, request):
+    source = (request.path.parent / "plugins/liqa_max_error.py").read_text()
+    site = plugin("eager", f"from liqa_core.files import read_picture\nread_picture({str(save('a.png'))!r})\n{source}")
+    code = "import liqa_eager, liqa_core; print(liqa_core.load_metric('max-error').gain)"
+    done = subprocess.run([sys.executable, "-c", code], env=os.environ | {"PYTHONPATH": site}, capture_output=True)
+    assert done.stdout == b"1.0\n", done.stderr

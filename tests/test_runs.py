@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import liqa_core as liqa
-from liqa_core.pipeline import scorer
+from liqa_core.files import images
 
 
 @pytest.fixture
@@ -45,8 +45,10 @@ def test_no_work_is_done_twice(cli, pipeline, probe, events):
 
 def test_each_file_is_decoded_once(pipeline, tmp_path, monkeypatch):
     pipeline("[]")
-    decoded, decode = [], scorer.decode_picture
-    monkeypatch.setattr(scorer, "decode_picture", lambda data, name, **how: decoded.append(name) or decode(data, name))
+    decoded, decode = [], images.picture_in_file
+    monkeypatch.setattr(
+        images, "picture_in_file", lambda data, name, how: decoded.append(name) or decode(data, name, how)
+    )
     liqa.score(tmp_path / "tests", reference=tmp_path / "ref.png", lux=[0, 9], transforms="blur:sigma=[1,2]")
     assert len(decoded) == len(set(decoded)) == 5
 
@@ -205,3 +207,30 @@ def test_a_stored_result_can_be_seen_again(pipeline, save, tmp_path):
     save("tests/4.png", 44)
     with pytest.raises(liqa.LiqaError, match="has changed"):
         liqa.Run(tmp_path / "results").view(last)
+
+
+def test_a_view_takes_the_route_of_its_score(pipeline, tmp_path):
+    pipeline("mse", count=1, more="viewing: {luminance_only: true, lux: 900, reference: {lux: 0}}")
+    [result] = liqa.run(tmp_path / "run.yaml")
+    view = liqa.Run(tmp_path / "results").view(result)
+    [simulated] = liqa.simulate(tmp_path / "tests/1.png", lux=900, luminance_only=True)
+    assert (view.reference.lux, view.reference.light.ndim, view.test.light.ndim) == (0, 2, 2)
+    assert (view.test.light == simulated.light).all()
+
+
+def test_a_store_of_release_0_1_resumes(cli, table, tmp_path):
+    """That release wrote the store from this pipeline and these images, but for the third."""
+    for seed in range(4):
+        (tmp_path / "tests").mkdir(exist_ok=True)
+        name = f"tests/{seed}.ppm" if seed else "ref.ppm"
+        (tmp_path / name).write_bytes(b"P6 16 16 255\n" + random.Random(seed).randbytes(768))
+    (tmp_path / "run.yaml").write_text(
+        "inputs: {reference: ref.ppm, test: tests}\ntransforms: [blur]\nmetrics: [psnr, ssim]\n"
+        "viewing: {display: phone, lux: [0, 500], distance: 0.3, reflection_map: ref.ppm, reference: {lux: 300}}"
+    )
+    (tmp_path / "results").mkdir()
+    with contextlib.closing(sqlite3.connect(tmp_path / "results/results.sqlite")) as connection:
+        connection.executescript(Path(__file__).with_name("store-of-release-0.1.sql").read_text())
+    assert "4 computed, 8 already stored" in cli("run", "run.yaml").stderr
+    cli("run", "run.yaml", "--output", "afresh")
+    assert [float(row["score"]) for row in table()] == pytest.approx([float(row["score"]) for row in table("afresh")])

@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from liqa_core.errors import LiqaError
-from liqa_core.files import read_table, write_csv
-from liqa_core.files.paths import portable_path
+from liqa_core.files import read_ratings, read_table, write_csv
 from liqa_core.notices import LiqaNotice
+from liqa_core.paths import portable_path
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:Names of files")
 
@@ -170,3 +170,11 @@ def test_our_own_tables_read_back(tmp_path_factory, texts, number):
     rows = read_table(path, required=["test", "score"]).rows
     assert [(row.text("test"), row.number("score")) for row in rows] == [(text, number) for text in texts]
     assert not any(cells[0].startswith(("=", "@")) for cells in csv.reader(io.StringIO(path.read_text("utf-8"))))
+
+
+def test_ratings_come_from_the_first_named_column_that_the_table_has(tmp_path):
+    (tmp_path / "both.csv").write_text("Image;DMOS;MOS\na.png;10;4,5\nb.png;70;2\n")
+    with pytest.warns(LiqaNotice, match="both mos and dmos"):
+        ratings = read_ratings(tmp_path / "both.csv", image_columns=["test", "image"])
+    assert (ratings.image_column, ratings.values().tolist(), ratings.higher_is_better) == ("image", [4.5, 2], True)
+    assert not read_ratings(tmp_path / "both.csv", image_columns=["image"], rating_columns=["dmos"]).higher_is_better

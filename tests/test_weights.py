@@ -21,9 +21,9 @@ from click.testing import CliRunner
 
 import liqa_core as liqa
 from liqa_core import LiqaError, Metric
+from liqa_core import weights as module
 from liqa_core.cli import models as command
 from liqa_core.files import Weights
-from liqa_core.files import weights as module
 
 CONTENT = bytes(range(256)) * 1024
 SHA256 = hashlib.sha256(CONTENT).hexdigest()

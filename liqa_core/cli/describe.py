@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from liqa_core.choices import only_choice
 from liqa_core.cli.options import table_or_json_option
 from liqa_core.cli.terminal import print_json, print_table, printable
-from liqa_core.descriptions import description, range_in_words
 from liqa_core.errors import LiqaError
-from liqa_core.parameters import as_text
 from liqa_core.registry import installed
+from liqa_core.registry.choices import only_choice
+from liqa_core.registry.descriptions import description, range_in_words
+from liqa_core.registry.json_values import as_text
 from liqa_core.viewing import load_display
 from liqa_core.viewing.display_files import SUFFIXES
 
@@ -20,7 +20,7 @@ from liqa_core.viewing.display_files import SUFFIXES
 @click.argument("name")
 @table_or_json_option
 def describe(name: str, form: str) -> None:
-    """Explain a metric, display, encoder or transform.
+    """Explain a metric, display, encoder, transform or reader.
 
     NAME may have parameters, or be a display file.
     """
@@ -29,17 +29,19 @@ def describe(name: str, form: str) -> None:
         print_json(found)
         return
     for index, facts in enumerate(found):
-        click.echo("\n" * bool(index), nl=False)
+        if index:
+            click.echo()
         _print(facts)
 
 
 def _descriptions(spec: str) -> list[dict[str, Any]]:
     name, colon, _ = spec.partition(":")
     if entries := installed().matching(name):
-        return [description(entry, only_choice(entry.kind, spec) if colon else None) for entry in entries]
+        entries = [entry for entry in entries if entry.kind != "reader"] or entries  # `jpeg` is the transform.
+        return [description(entry, only_choice(entry.kind, spec).component if colon else None) for entry in entries]
     if spec.lower().endswith(SUFFIXES) or Path(spec).is_file():
         display = load_display(spec)
-        return [description(entry, display) for entry in installed().entries() if entry.component is type(display)]
+        return [description(installed().entry_of(display), display)]
     raise LiqaError(installed().unknown("component", name, [entry.name for entry in installed().entries()]))
 
 
@@ -55,6 +57,7 @@ def _print(facts: dict[str, Any]) -> None:
             "Input": facts["input"],
             "Minimum size": facts["min_size"] and f"{facts['min_size']}×{facts['min_size']}",
         }
+    lines["Extensions"] = " ".join(facts.get("extensions", ()))
     if facts.get("pixels_per_degree"):
         lines["Resolution"] = f"{facts['pixels_per_degree']:.1f} pixels per degree"
     for title, text in (lines | {"Paper": facts["paper"], "Parameters": not facts["parameters"] and "none"}).items():

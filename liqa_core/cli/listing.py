@@ -6,9 +6,9 @@ import click
 
 from liqa_core.cli.options import table_or_json_option
 from liqa_core.cli.terminal import print_json, print_table
-from liqa_core.descriptions import outline
 from liqa_core.notices import notice
 from liqa_core.registry import BASES, Kind, Plugin, installed
+from liqa_core.registry.descriptions import outline
 
 _KINDS: dict[str, Kind] = {f"{kind}s": kind for kind in BASES}
 
@@ -23,7 +23,8 @@ def listing(what: str | None, form: str) -> None:
         print_json([row for rows in sections.values() for row in rows])
     else:
         for index, (title, rows) in enumerate(sections.items()):
-            click.echo("\n" * bool(index), nl=False)
+            if index:
+                click.echo()
             _print(title, rows)
     if "plugins" not in sections:
         for plugin in installed().plugins:
@@ -66,7 +67,7 @@ def _print(title: str, rows: list[dict[str, Any]]) -> None:
                 row["name"],
                 row["package"],
                 row["version"],
-                "Failed to load. " * (not row["loaded"]) + (row["error"] or "ok"),
+                (row["error"] or "ok") if row["loaded"] else f"Failed to load. {row['error']}",
             ]
             for row in rows
         ]
@@ -83,6 +84,9 @@ def _print(title: str, rows: list[dict[str, Any]]) -> None:
             ]
             for row in rows
         ]
+    elif title == "readers":
+        header = ["Reader", "Package", "Extensions", "About"]
+        lines = [[row["name"], row["package"], " ".join(row["extensions"]), row["summary"]] for row in rows]
     else:
         header = [_KINDS[title].capitalize(), "Package", "About"]
         lines = [[row["name"], row["package"], row["summary"]] for row in rows]

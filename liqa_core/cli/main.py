@@ -10,8 +10,10 @@ from typing import Any
 import click
 
 from liqa_core.cli.terminal import say
-from liqa_core.errors import LiqaError, explain
+from liqa_core.errors import LiqaError, explain, options_spelt
+from liqa_core.filters.buffers import keep_freed_memory
 from liqa_core.notices import notices_to
+from liqa_core.pipeline.options import as_flag
 from liqa_core.registry import core_version, installed
 
 MAX_NOTICES = 30
@@ -30,15 +32,15 @@ class _Notices:
     """Says each notice once, and only counts them when there are many."""
 
     def __init__(self) -> None:
-        self._heard: set[int] = set()
+        self._said: set[int] = set()
 
-    def hear(self, text: str) -> None:
-        if hash(text) not in self._heard and len(self._heard) < MAX_NOTICES:
+    def say(self, text: str) -> None:
+        if hash(text) not in self._said and len(self._said) < MAX_NOTICES:
             say(f"Note: {text}")
-        self._heard.add(hash(text))
+        self._said.add(hash(text))
 
     def close(self) -> None:
-        if (unsaid := len(self._heard) - MAX_NOTICES) > 0:
+        if (unsaid := len(self._said) - MAX_NOTICES) > 0:
             say(f"Note: and {unsaid:,} more. The CSV output has each row's notices.")
 
 
@@ -57,7 +59,7 @@ class _Liqa(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         notices = _Notices()
         try:
-            with notices_to(notices.hear):
+            with notices_to(notices.say), options_spelt(as_flag):
                 return super().invoke(ctx)
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
@@ -89,6 +91,7 @@ def liqa() -> None:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    keep_freed_memory()
     _logger.addHandler(logging.StreamHandler())
     _logger.propagate = False
     try:

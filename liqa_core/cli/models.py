@@ -8,8 +8,8 @@ import click
 from liqa_core.cli.options import table_or_json_option
 from liqa_core.cli.terminal import print_json, print_table, say
 from liqa_core.errors import LiqaError, suggest
-from liqa_core.files.weights import Weights, cache_folder, declared_weights
 from liqa_core.registry import installed
+from liqa_core.weights import Weights, cache_folder, declared_weights
 
 
 @click.command()

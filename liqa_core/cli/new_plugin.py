@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from liqa_core.cli.scaffold import write_plugin
 from liqa_core.cli.terminal import printable
 from liqa_core.registry import BASES, Kind
-from liqa_core.scaffold import write_plugin
 
 
 @click.command("new-plugin")

@@ -1,67 +1,68 @@
-"""Options that commands share. Each arrives under its name in the Python API, and as None if it was not given."""
+"""Options that commands share. Each arrives under its name in the Python API, and as None if it was not given.
 
-from collections.abc import Callable
+An option that release 0.1 lacked arrives only if it was given, so that a command with a fixed signature keeps working.
+"""
+
+import typing
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import click
 
+from liqa_core.files.options import READING_OPTIONS
+from liqa_core.pipeline.options import METRIC_OPTIONS, OPTIONS, SIMULATION_OPTIONS
+from liqa_core.registry.options import Option
+from liqa_core.viewing.options import VIEWING_OPTIONS
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
+        for decorator in reversed(decorators):
+            command = decorator(command)
         return command
 
     return decorate
 
 
-def _repeatable(*names: str, **settings: Any) -> Callable[[Any], Any]:
-    return click.option(*names, multiple=True, callback=lambda _, __, values: list(values) or None, **settings)
+def _flags(options: Mapping[str, Option]) -> Callable[[Command], Command]:
+    return _together(*(_flag(option) for option in options.values() if option.place is not None))
 
 
-def _switch(names: str, help_text: str) -> Callable[[Any], Any]:
-    return click.option(names, is_flag=True, default=None, help=help_text)
+def _flag(option: Option) -> Callable[[Any], Any]:
+    def receive(context: click.Context, _: click.Parameter, value: Any) -> Any:
+        value = list(value) or None if isinstance(value, tuple) else value
+        if value is not None:
+            context.params[option.name] = value
+        return value
 
-
-metric_option = _together(
-    _repeatable("-m", "--metric", "metrics", metavar="METRIC", help="NAME or NAME:key=value,key=value. May repeat.")
-)
-transform_option = _together(
-    _repeatable("-t", "--transform", "transforms", metavar="TRANSFORM", help="Change the test first. Repeat to chain.")
-)
-display_options = _together(
-    _repeatable("--display", metavar="NAME|FILE", help="A preset or a display file. May repeat. [default: monitor]"),
-    _repeatable("--lux", type=float, metavar="N", help="Ambient light on the screen. May repeat. [default: 300]"),
-    _repeatable("--reflection-map", metavar="IMAGE", help="The shape and colour of the reflection."),
-    click.option(
-        "--reflection-mode", type=click.Choice(["mean", "max"]), help="What of the map equals --lux. [default: mean]"
-    ),
-    _switch("--reflection/--no-reflection", "Let the screen reflect the ambient light. [default: on]"),
-    _switch("--auto-brightness/--no-auto-brightness", "Let the display's peak follow the ambient light."),
-    _repeatable("--distance", type=float, metavar="METRES", help="Viewing distance. May repeat."),
-    _switch("--luminance-only", "Leave colour out of the light."),
-)
-viewing_options = _together(
-    display_options,
-    _repeatable("--encoder", metavar="NAME", help="From light to perceptual units. May repeat. [default: pu21]"),
-    _repeatable("--ref-display", metavar="NAME|FILE", help="Pin the reference to this display."),
-    _repeatable("--ref-lux", type=float, metavar="N", help="Pin the reference to this ambient light."),
-)
-reading_options = _together(
-    click.option("--hdr-scale", type=float, metavar="N", help="From EXR, HDR and PFM values to cd/m². [default: 1]"),
-    click.option("--background", type=float, metavar="GREY", help="Behind transparency, 0 to 1. [default: 1]"),
-    click.option("--max-megapixels", type=float, metavar="N", help="Refuse larger images. [default: 200]"),
-)
-jobs_option = _together(
-    click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes. [default: up to one a core]")
-)
+    flags, help_text = list(option.flags), option.help_with_default
+    settings: dict[str, Any] = {"callback": receive, "expose_value": option.is_of_first_release}
+    kinds = option.value_types
+    if option.is_switch:
+        flags = flags if option.default is False else [f"{flags[0]}/--no-{flags[0][2:]}"]
+        settings |= {"is_flag": True, "default": None}
+    elif len(kinds) == 1 and typing.get_origin(kinds[0]) is typing.Literal:
+        settings["type"] = click.Choice(typing.get_args(kinds[0]))
+    else:
+        settings |= {"type": float if kinds == [float] else str, "metavar": option.metavar}
+        if option.can_be_swept:
+            settings["multiple"], help_text = True, help_text.replace(option.help, f"{option.help} May repeat.")
+    return click.option(*flags, option.name, help=help_text, **settings)
 
 
 def _format_option(*forms: str) -> Callable[[Command], Command]:
     return _together(click.option("--format", "form", type=click.Choice(forms), default="table", show_default=True))
 
 
+metric_option = _flags(METRIC_OPTIONS)
+viewing_options = _flags(VIEWING_OPTIONS)
+reading_options = _flags(READING_OPTIONS)
+simulation_options = _flags(SIMULATION_OPTIONS)
+scoring_options = _flags(OPTIONS)
+jobs_option = _together(
+    click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes. [default: up to one a core]")
+)
 format_option = _format_option("table", "json", "csv")
 table_or_json_option = _format_option("table", "json")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from liqa_core.cli.digest import Digest
 from liqa_core.cli.options import jobs_option
+from liqa_core.cli.summary import Summary
 from liqa_core.cli.terminal import progress_bar, say
 from liqa_core.pipeline.config import read_config
-from liqa_core.pipeline.running import run_config
+from liqa_core.runner import run_config
 
 MAX_ROWS_SHOWN = 200
 
@@ -28,8 +28,8 @@ def run(config_file: str, output: Path | None, jobs: int | None, scheduler: str 
     with progress_bar("Scoring") as progress:
         config = read_config(config_file)
         finished = run_config(config, output or config.output, jobs, scheduler, progress)
-    digest = Digest(finished.run, config.limits, MAX_ROWS_SHOWN)
-    digest.print()
-    say(f"\nRows: {finished.computed_rows:,} computed, {digest.row_count - finished.computed_rows:,} already stored.")
+    summary = Summary(finished.run, config.limits, MAX_ROWS_SHOWN)
+    summary.print()
+    say(f"\nRows: {finished.computed_count:,} computed, {summary.count - finished.computed_count:,} already stored.")
     say(f"In {os.path.normpath(finished.run.folder)}: {', '.join(path.name for path in finished.files)}")
-    sys.exit(digest.conclude())
+    sys.exit(summary.conclude())

@@ -7,34 +7,21 @@ from typing import Any
 
 import click
 
-from liqa_core.cli.digest import Digest
-from liqa_core.cli.options import (
-    format_option,
-    jobs_option,
-    metric_option,
-    reading_options,
-    transform_option,
-    viewing_options,
-)
+from liqa_core.cli.map_files import MapFiles
+from liqa_core.cli.options import format_option, jobs_option, scoring_options
+from liqa_core.cli.summary import Summary
 from liqa_core.cli.terminal import print_json, progress_bar, say, utf8_stdout
 from liqa_core.pipeline.limits import parse_limits
-from liqa_core.pipeline.map_files import MapFiles
 from liqa_core.pipeline.pairs import pair_up
 from liqa_core.pipeline.plan import Plan
 from liqa_core.pipeline.results import write_results_csv
-from liqa_core.pipeline.scoring import score_plan
-
-# With fewer tasks, starting processes costs more than they save over threads.
-TASKS_WORTH_PROCESSES = 100
+from liqa_core.runner import score_plan
 
 
 @click.command()
 @click.argument("tests", nargs=-1, required=True, metavar="TEST...")
 @click.option("--ref", "reference", metavar="REF", help="The reference: an image, or a folder paired by name.")
-@metric_option
-@transform_option
-@viewing_options
-@reading_options
+@scoring_options
 @click.option("--maps", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write heat maps here.")
 @click.option("--fail-if", multiple=True, metavar="LIMIT", help="Such as 'ssim<0.95': exit with status 3.")
 @jobs_option
@@ -58,18 +45,16 @@ def score(
     """
     with progress_bar("Scoring") as progress:
         plan = Plan(pair_up(tests, reference, Path()), options, Path(), maps=maps is not None)
-        limits = parse_limits(fail_if, plan.recipe)
-        if jobs is None and plan.task_count < TASKS_WORTH_PROCESSES:
-            jobs = 1
+        limits = parse_limits(fail_if, plan.settings)
         map_files = MapFiles(plan, maps) if maps else None
         results = score_plan(plan, jobs, progress, map_files.take if map_files else None)
-    digest = Digest(results, limits)
+    summary = Summary(results, limits)
     if form == "json":
         print_json([result.to_json() for result in results])
     elif form == "csv":
         write_results_csv(utf8_stdout(), results)
     else:
-        digest.print()
+        summary.print()
     if map_files:
         say(f"Maps written to {maps}: {map_files.count}")
-    sys.exit(digest.conclude())
+    sys.exit(summary.conclude())

@@ -7,37 +7,39 @@ from typing import Any
 import click
 
 from liqa_core import api
-from liqa_core.cli.options import display_options, reading_options, transform_option
+from liqa_core.cli.options import simulation_options
 from liqa_core.cli.terminal import printable, progress_bar
-from liqa_core.errors import LiqaError
+from liqa_core.errors import LiqaError, option_text
 from liqa_core.files.names import FileNames
-from liqa_core.files.paths import portable_path
 from liqa_core.files.writing import write_picture
 from liqa_core.notices import notice
+from liqa_core.paths import portable_path
 from liqa_core.picture import Picture
+from liqa_core.viewing.options import COMPARISON_OPTIONS
 from liqa_core.viewing.preview import Simulation
 
-_FOR_SCORING = ("encoder", "ref_display", "ref_lux")
+
+def _accepting_comparison_options(command: Any) -> Any:
+    """So that the viewing options of a `score` command can be pasted here."""
+    for name, option in COMPARISON_OPTIONS.items():
+        command = click.option(*option.flags, name, hidden=True, is_flag=option.is_switch, default=None)(command)
+    return command
 
 
 @click.command()
 @click.argument("image")
 @click.option("-o", "--output", required=True, type=click.Path(dir_okay=False, path_type=Path), metavar="OUT")
-@transform_option
-@display_options
-@reading_options
+@simulation_options
 @click.option("--white", type=float, metavar="CD/M²", help="The light that a preview shows as white.")
-@click.option("--encoder", hidden=True)
-@click.option("--ref-display", hidden=True)
-@click.option("--ref-lux", hidden=True)
+@_accepting_comparison_options
 def simulate(image: str, output: Path, white: float | None, **options: Any) -> None:
     """Show an image as it would appear.
 
     OUT.png is a preview, and OUT.exr is the light in cd/m². A sweep writes a file for each condition, and its previews
     share one white: by default the brightest that the display gets.
     """
-    if unused := [name for name in _FOR_SCORING if options.pop(name) is not None]:
-        notice(f"--{unused[0].replace('_', '-')} concerns scoring, and has no effect on the simulated light.")
+    if unused := [name for name in COMPARISON_OPTIONS if options.pop(name) is not None]:
+        notice(f"{option_text(unused[0])} concerns scoring, and has no effect on the simulated light.")
     with progress_bar("Simulating"):
         simulations = api.simulate(image, **options)
     paths = _paths(output, simulations)

@@ -14,7 +14,7 @@ from typing import Any, TextIO
 import click
 
 from liqa_core.files.tables import write_csv
-from liqa_core.parameters import strict_json
+from liqa_core.registry.json_values import strict_json
 
 # Control codes, and the marks that break or reorder a line.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")

@@ -2,17 +2,20 @@
 
 from liqa_core.files.atomic import replacing
 from liqa_core.files.folders import images_in
-from liqa_core.files.images import read_picture
+from liqa_core.files.pictures import read_picture
+from liqa_core.files.ratings import Ratings, read_ratings
 from liqa_core.files.tables import Row, Table, read_table, write_csv
-from liqa_core.files.weights import Weights
 from liqa_core.files.writing import write_picture
+from liqa_core.weights import Weights
 
 __all__ = [
+    "Ratings",
     "Row",
     "Table",
     "Weights",
     "images_in",
     "read_picture",
+    "read_ratings",
     "read_table",
     "replacing",
     "write_csv",

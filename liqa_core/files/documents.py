@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from liqa_core.errors import LiqaError
-from liqa_core.files.paths import read_bytes
 from liqa_core.files.text import decode_text
+from liqa_core.paths import read_bytes
 
 MAX_BYTES = 4_000_000
 
@@ -32,7 +32,7 @@ class Document:
 
 def read_document(path: str | os.PathLike[str]) -> Document:
     """Read one YAML or JSON document. Nothing in it is run, and its size, nesting and aliases are limited."""
-    from liqa_core.files.yaml_values import parse
+    from liqa_core.yaml_values import parse
 
     path = Path(path)
     data = read_bytes(path, MAX_BYTES + 1)

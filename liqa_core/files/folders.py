@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from liqa_core.errors import LiqaError
-from liqa_core.files.images import looks_like_image
+from liqa_core.files.readers import looks_like_image
 
 
 def images_in(folder: Path) -> list[str]:

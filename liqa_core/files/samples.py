@@ -1,13 +1,13 @@
 """From the samples of a file or an array to a Picture: upright, opaque, in range and of a known type."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from liqa_core.errors import LiqaError
-from liqa_core.files.formats.colour_tags import advice
-from liqa_core.files.formats.stored import Stored
+from liqa_core.components import Decoded
+from liqa_core.errors import LiqaError, option_text
 from liqa_core.notices import notice
 from liqa_core.picture import Floats, Picture
 
@@ -17,28 +17,30 @@ ROUNDING = 1e-5
 RELATIVE_PEAK = 4
 
 
-def to_picture(stored: Stored, *, hdr_scale: float, background: float) -> Picture:
-    samples = upright(stored.samples, stored.orientation)
-    if stored.frames > 1:
-        notice(f"It has {stored.frames} frames or pages; the first was used.")
-    if stored.colour_space:
-        notice(advice(stored.colour_space))
+def to_picture(decoded: Decoded, reading: Mapping[str, Any]) -> Picture:
+    check_samples(decoded.samples)
+    background = reading["background"]
+    samples = upright(decoded.samples, decoded.orientation)
+    if decoded.frames > 1:
+        notice(f"It has {decoded.frames} frames or pages; the first was used.")
+    if decoded.colour_space:
+        notice(_advice(decoded.colour_space))
 
-    if stored.is_light:
+    if decoded.is_light:
         colour, alpha = _split_alpha(samples)
         if alpha is not None and not alpha.min() >= 1:
             notice("It has transparency, and was composited on black.")
-            colour = colour if stored.is_premultiplied else colour * alpha.clip(0, 1)
-        return Picture(_light(colour, hdr_scale), is_light=True)
+            colour = colour if decoded.is_premultiplied else colour * alpha.clip(0, 1)
+        return Picture(_light(colour, reading["hdr_scale"]), is_light=True)
 
-    picture = Picture(_code_values(samples, stored.maximum))
+    picture = Picture(_code_values(samples, decoded.maximum))
     colour, alpha = _split_alpha(picture.pixels)
     if alpha is None or alpha.min() == picture.full_scale:
         return Picture(colour)
     shade = "white" if background == 1 else "black" if background == 0 else f"grey {background:g}"
-    notice(f"It has transparency, and was composited on {shade}. Choose another grey with --background.")
+    notice(f"It has transparency, and was composited on {shade}. Choose another grey with {option_text('background')}.")
     values, cover = Picture(colour).values, Picture(alpha).values
-    return picture.with_values((values if stored.is_premultiplied else values * cover) + background * (1 - cover))
+    return picture.with_values((values if decoded.is_premultiplied else values * cover) + background * (1 - cover))
 
 
 def upright(samples: NDArray[Any], orientation: int) -> NDArray[Any]:
@@ -50,10 +52,15 @@ def upright(samples: NDArray[Any], orientation: int) -> NDArray[Any]:
     return samples[::-1] if orientation in (3, 4, 7, 8) else samples
 
 
-def check_array(array: NDArray[Any]) -> None:
-    """Refuse an array whose shape or type is not that of an image."""
+def check_layout(array: NDArray[Any]) -> None:
+    """As `check_samples`, for an array from a user, who may have put the channels first."""
     if array.ndim == 3 and array.shape[0] <= 4 < array.shape[2]:
         raise LiqaError(f"its shape {array.shape} has the channels first. Move them last: np.moveaxis(array, 0, -1).")
+    check_samples(array)
+
+
+def check_samples(array: NDArray[Any]) -> None:
+    """Refuse an array whose shape or type is not that of an image."""
     if array.ndim not in (2, 3) or array.shape[2:] > (4,):
         hint = " Give a batch as a list of images." if array.ndim > 2 else ""
         raise LiqaError(f"its shape is {array.shape}, not (rows, columns) or (rows, columns, 1 to 4 channels).{hint}")
@@ -110,14 +117,27 @@ def _code_values(samples: NDArray[Any], maximum: int | None) -> NDArray[Any]:
 def _light(values: NDArray[Any], scale: float) -> Floats:
     low, high = finite_range(values)
     if max(high, high * scale) > float(np.finfo(np.float32).max):
-        raise LiqaError(f"its peak of {high * scale:g} cd/m² is too large to compute with. Check --hdr-scale.")
+        raise LiqaError(
+            f"its peak of {high * scale:g} cd/m² is too large to compute with. Check {option_text('hdr_scale')}."
+        )
     if low < 0:
         notice(f"Negative values, down to {low:.3g}, were clamped to 0.")
         values = values.clip(0)
     if 0 < high * scale <= RELATIVE_PEAK:
         notice(
             f"Its peak is only {high * scale:.3g} cd/m², so it may be in relative units. "
-            "Give the luminance that 1 stands for with --hdr-scale."
+            f"Give the luminance that 1 stands for with {option_text('hdr_scale')}."
         )
     light = values.astype(np.float32, copy=False)
     return light if scale == 1 else light * np.float32(scale)
+
+
+def _advice(colour_space: str) -> str:
+    """The notice for an image in this colour space."""
+    for transfer, display in (("PQ", "hdr-pq"), ("HLG", "hdr-hlg")):
+        if colour_space.endswith(f"the {transfer} curve"):
+            return f"It is tagged as HDR: {colour_space}. Use {option_text('display', display)} to see it as such."
+    return (
+        f"It is tagged with {colour_space}, which is not sRGB, and its code values were used as they are. "
+        "Convert it to sRGB first, unless it is meant to reach the display unconverted."
+    )

@@ -15,8 +15,8 @@ from typing import NamedTuple, TextIO
 
 from liqa_core.errors import LiqaError
 from liqa_core.files.numbers import AMBIGUOUS, PLAIN, marks_in_use, parse_number
-from liqa_core.files.paths import portable_path, read_bytes
 from liqa_core.files.text import decode_text
+from liqa_core.paths import portable_path, read_bytes
 
 DELIMITERS = ",;\t|"
 NO_DELIMITER = "\x1f"

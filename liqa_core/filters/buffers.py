@@ -18,10 +18,6 @@ _MAX_IDLE_VALUES = 1 << 25
 # A buffer can come back on any thread at any moment, so only a deque's atomic operations touch this.
 _idle: deque[Floats] = deque()
 
-# For the metrics' own temporaries: once a block this large has been freed, glibc keeps twice as much for reuse, where
-# it would hand it back after every score (see M_MMAP_THRESHOLD in mallopt(3)). The block is never touched.
-np.empty(30 << 20, np.uint8)
-
 
 def empty_floats(shape: tuple[int, ...]) -> Floats:
     """`np.empty(shape, np.float32)`, in memory that is used again once no view of it is left."""
@@ -49,3 +45,12 @@ def _give_back(buffer: Floats) -> None:
     with suppress(IndexError):
         while sum(idle.size for idle in _idle.copy()) > _MAX_IDLE_VALUES:
             _idle.popleft()
+
+
+def keep_freed_memory() -> None:
+    """Have glibc keep the metrics' temporaries for reuse, where it would hand them back after every score.
+
+    This changes the allocator of the whole process, so only the `liqa` command and its workers call it. Once a block
+    this large has been freed, glibc keeps twice as much (see M_MMAP_THRESHOLD in mallopt(3)). It is never touched.
+    """
+    np.empty(30 << 20, np.uint8)

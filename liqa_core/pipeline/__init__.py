@@ -1,1 +1,1 @@
-"""Options or a config file -> a plan -> its execution -> results."""
+"""From options or a pipeline file to a plan, from its tasks to outcomes, and from those to results."""

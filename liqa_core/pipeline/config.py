@@ -6,30 +6,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from liqa_core.choices import LABEL_KEY, Choice
-from liqa_core.errors import LiqaError, located, suggest
+from liqa_core.errors import LiqaError, located, options_spelt, suggest
 from liqa_core.files.documents import read_document
-from liqa_core.files.paths import portable_path
 from liqa_core.notices import notice
-from liqa_core.parameters import plain, values_of
-from liqa_core.pipeline.keys import package_versions
+from liqa_core.paths import portable_path
 from liqa_core.pipeline.limits import Limit, parse_limits
+from liqa_core.pipeline.options import OPTIONS, as_key
 from liqa_core.pipeline.pairs import Pair, pair_up, pairs_in_table
 from liqa_core.pipeline.plan import Plan
 from liqa_core.registry import installed
+from liqa_core.registry.choices import LABEL_KEY, Choice
+from liqa_core.registry.json_values import plain
+from liqa_core.registry.parameters import values_of
+from liqa_core.viewing.reflection import ReflectionMap
 
 FORMAT_VERSION = 1
 # Where each option of the Python API stands in the file.
-PLACES: dict[str, tuple[str, ...]] = {
-    **{name: ("inputs", name) for name in ("hdr_scale", "max_megapixels", "background")},
-    "transforms": ("transforms",),
-    **{name: ("viewing", name) for name in ("display", "lux", "distance", "auto_brightness", "luminance_only")},
-    **{name: ("viewing", name) for name in ("reflection", "reflection_map", "reflection_mode")},
-    "ref_display": ("viewing", "reference", "display"),
-    "ref_lux": ("viewing", "reference", "lux"),
-    "encoder": ("encoder",),
-    "metrics": ("metrics",),
-}
+PLACES = {name: option.place for name, option in OPTIONS.items() if option.place}
 SOURCES = ("reference", "test", "table")
 _KEYS = [
     ("version",),
@@ -53,7 +46,8 @@ class Config:
 def read_config(path: str | os.PathLike[str]) -> Config:
     document = read_document(Path(path))
     try:
-        return _config(document.data, Path(path).parent)
+        with options_spelt(as_key):
+            return _config(document.data, Path(path).parent)
     except LiqaError as error:
         first, *rest = error._location or ("",)
         is_key = isinstance(document.data, dict) and first in document.data
@@ -84,10 +78,10 @@ def _config(data: Any, folder: Path) -> Config:
     with located("inputs"):
         plan.check_references()
     with located("fail_if"):
-        limits = parse_limits(data.get("fail_if") or [], plan.recipe)
+        limits = parse_limits(data.get("fail_if") or [], plan.settings)
     with located("output"):
         output = portable_path(_path_text(data.get("output") or "results"), folder)
-    versions = package_versions(plan.recipe)
+    versions = plan.settings.package_versions()
     if (recorded := data.get("packages")) and recorded != versions:
         notice(f"The file records the packages {recorded}, and this run has {versions}.")
     resolved = _resolved(plan, options, {key: _absolute(value, folder) for key, value in sources.items()})
@@ -148,18 +142,13 @@ def _absolute(value: Any, folder: Path) -> Any:
 
 
 def _resolved(plan: Plan, options: Mapping[str, Any], sources: dict[str, Any]) -> dict[str, Any]:
-    sweep, recipe = plan.sweep, plan.recipe
-    explicit = {
-        "display": _spelt_out(sweep.displays),
-        "ref_display": _spelt_out(sweep.reference_displays),
-        "encoder": _spelt_out(sweep.encoders),
-        "reflection_map": [str(reflection_map.path) for reflection_map in sweep.maps],
-        "transforms": [_spelt_out(step) for step in recipe.steps],
-    }
+    explicit = {name: _spelt_out(values) for name, values in plan.sweep.values.items() if OPTIONS[name].takes}
+    explicit["transforms"] = [_spelt_out(step) for step in plan.settings.steps]
     # An option that was left out stays out: giving one is what turns the simulation on.
     given = {name: explicit.get(name, value) for name, value in options.items() if value is not None}
     resolved: dict[str, Any] = {"version": FORMAT_VERSION, "inputs": sources}
-    for name, value in (given | {"metrics": _spelt_out(recipe.metrics)}).items():
+    given.pop("metrics", None)
+    for name, value in (given | {"metrics": _spelt_out(plan.settings.metrics)}).items():
         *sections, key = PLACES[name]
         section = resolved
         for section_key in sections:
@@ -168,9 +157,10 @@ def _resolved(plan: Plan, options: Mapping[str, Any], sources: dict[str, Any]) -
     return resolved
 
 
-def _spelt_out(choices: Iterable[Choice[Any]]) -> list[dict[str, Any]]:
-    names = {entry.component: installed().unique_name(entry) for entry in installed().entries()}
-    return [
-        {names[type(choice.component)]: {LABEL_KEY: choice.label, **plain(values_of(choice.component))}}
-        for choice in choices
-    ]
+def _spelt_out(values: Iterable[Choice[Any] | ReflectionMap | None]) -> list[Any]:
+    return [_choice(value) if isinstance(value, Choice) else str(value.path) for value in values if value]
+
+
+def _choice(choice: Choice[Any]) -> dict[str, Any]:
+    name = installed().unique_name(installed().entry_of(choice.component))
+    return {name: {LABEL_KEY: choice.label, **plain(values_of(choice.component))}}

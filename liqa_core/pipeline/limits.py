@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from liqa_core.errors import LiqaError, located, suggest
-from liqa_core.pipeline.plan import Recipe
 from liqa_core.pipeline.results import Result
+from liqa_core.pipeline.settings import Settings
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _LIMIT = re.compile(r"\s*(.+?)\s*(<=|>=|<|>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
@@ -26,9 +26,9 @@ class Limit:
         return bool(_COMPARISONS[self.comparison](result.score, self.bound))
 
 
-def parse_limits(texts: Any, recipe: Recipe) -> list[Limit]:
+def parse_limits(texts: Any, settings: Settings) -> list[Limit]:
     """A limit names a metric by its label, or by its bare name to cover all its settings."""
-    labels = [metric.label for metric in recipe.metrics]
+    labels = [metric.label for metric in settings.metrics]
     limits = []
     for index, text in enumerate(texts if isinstance(texts, list | tuple) else [texts]):
         with located(index):

@@ -1,44 +1,52 @@
-"""The options of the Python API. The command line and pipeline files come down to these."""
+"""Every option of the Python API. The command line and pipeline files come down to these."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, TypedDict
+from typing import Annotated, Any, TypedDict
 
-from liqa_core.components import parameter
+from liqa_core.components import Metric, Transform
+from liqa_core.files.options import READING_OPTIONS, ReadingOptions
+from liqa_core.registry.json_values import as_text
+from liqa_core.registry.options import Named, Option, Sweep, declared_in
+from liqa_core.viewing.options import LIGHT_OPTIONS, VIEWING_OPTIONS, ComparisonOptions, LightOptions
 
 
-class SimulationOptions(TypedDict, total=False):
+class TransformOptions(TypedDict, total=False):
+    transforms: Annotated[
+        Sweep[Sweep[Named[Transform]]],
+        Option(
+            "Steps that change the test first.", takes="transform", flags=("-t", "--transform"), metavar="TRANSFORM"
+        ),
+    ]
+
+
+class MetricOptions(TypedDict, total=False):
+    metrics: Annotated[
+        Sweep[Named[Metric[Any]]],
+        Option("NAME or NAME:key=value,key=value.", takes="metric", flags=("-m", "--metric"), metavar="METRIC"),
+    ]
+
+
+class SimulationOptions(TransformOptions, LightOptions, ReadingOptions, total=False):
     """How images are read and shown. A list where one value is expected is a sweep, and None is the default."""
 
-    display: Any
-    lux: float | Sequence[float] | None
-    reflection: bool | None
-    reflection_map: Any
-    reflection_mode: Literal["mean", "max"] | None
-    auto_brightness: bool | None
-    distance: float | Sequence[float] | None
-    luminance_only: bool | None
-    transforms: Any
-    hdr_scale: float | None
-    max_megapixels: float | None
-    background: float | None
-    arrays_are_light: bool | None
 
-
-class Options(SimulationOptions, total=False):
+class Options(MetricOptions, SimulationOptions, ComparisonOptions, total=False):
     """How images are read, shown and scored."""
 
-    metrics: Any
-    encoder: Any
-    ref_display: Any
-    ref_lux: float | Sequence[float] | None
+
+TRANSFORM_OPTIONS, METRIC_OPTIONS = declared_in(TransformOptions), declared_in(MetricOptions)
+SIMULATION_OPTIONS = TRANSFORM_OPTIONS | LIGHT_OPTIONS | READING_OPTIONS
+OPTIONS = METRIC_OPTIONS | TRANSFORM_OPTIONS | VIEWING_OPTIONS | READING_OPTIONS
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How files and arrays become pictures."""
+def as_flag(name: str, value: object) -> str:
+    """An option as the command line takes it."""
+    flag = OPTIONS[name].flags[-1] if name in OPTIONS else f"--{name.replace('_', '-')}"
+    flag = "--ref" if name == "reference" else flag
+    return flag if value is None or value is True else f"{flag} {as_text(value)}"
 
-    hdr_scale: float = parameter(1.0, "Factor from the values of EXR, HDR and PFM files to cd/m².", gt=0)
-    max_megapixels: float = parameter(200.0, "Refuse larger images.", gt=0)
-    background: float = parameter(1.0, "Grey behind transparent pixels, from 0 (black) to 1 (white).", ge=0, le=1)
-    arrays_are_light: bool = parameter(False, "Take float arrays as light in cd/m².")
+
+def as_key(name: str, value: object) -> str:
+    """An option as a pipeline file takes it."""
+    place = OPTIONS[name].place if name in OPTIONS else ("inputs", name) if name == "reference" else None
+    key = ".".join(place or [name])
+    return key if value is None else f"{key}: {as_text(value)}"

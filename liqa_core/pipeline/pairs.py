@@ -12,12 +12,14 @@ from typing import Any
 
 from liqa_core.errors import LiqaError, located
 from liqa_core.files.folders import images_in
-from liqa_core.files.paths import portable_path
+from liqa_core.files.images import File, is_path
 from liqa_core.files.tables import Row, read_table
 from liqa_core.notices import notice
+from liqa_core.paths import portable_path
 from liqa_core.viewing.display_files import SUFFIXES
 
-PAIR_COLUMNS = ("reference", "test", "display", "lux")
+OWN_OPTIONS = ("display", "lux")
+PAIR_COLUMNS = ("reference", "test", *OWN_OPTIONS)
 _NO_COLUMNS: Mapping[str, str] = MappingProxyType({})
 
 
@@ -43,27 +45,9 @@ class Unpaired(Pair):
     problem: str
 
 
-@dataclass(frozen=True, slots=True)
-class NamedPath:
-    """A file, under the name that the user wrote for it."""
-
-    name: str
-    path: str
-
-    def __fspath__(self) -> str:
-        return self.path
-
-    def __str__(self) -> str:
-        return self.name
-
-
-def is_path(image: Any) -> bool:
-    return isinstance(image, str | os.PathLike)
-
-
-def name_of_image(image: Any, fallback: str) -> str:
-    """The name in results. Bytes in a file name that are not UTF-8 are spelt out, so that it can be stored."""
-    return str(image).encode("utf-8", "backslashreplace").decode() if is_path(image) else fallback
+def own_options(pair: Pair) -> dict[str, Any]:
+    """The viewing options that the pair replaces."""
+    return {name: value for name in OWN_OPTIONS if (value := getattr(pair, name)) is not None}
 
 
 def pair_up(tests: Any, reference: Any, folder: Path) -> list[Pair]:
@@ -90,10 +74,10 @@ def pairs_in_table(table: str | os.PathLike[str]) -> list[Pair]:
     if not read.rows:
         raise LiqaError(f"{table} has a header and no rows. Add a row for each pair.")
     others = [column for column in read.columns if column and column not in PAIR_COLUMNS]
-    references: dict[str, NamedPath] = {}
+    references: dict[str, File] = {}
 
-    def named(row: Row, column: str) -> NamedPath:
-        return NamedPath(row.text(column).replace("\\", "/"), str(row.path(column).absolute()))
+    def named(row: Row, column: str) -> File:
+        return File(row.text(column).replace("\\", "/"), str(row.path(column).absolute()))
 
     pairs = []
     for row in read.rows:
@@ -122,7 +106,7 @@ def _located_file(image: Any, folder: Path) -> Any:
     path = portable_path(written, folder)
     if not (written and path.exists()):
         raise LiqaError(f"{path if written else 'An empty path'} does not exist. Check the path.")
-    return NamedPath(written if (folder / written).exists() else written.replace("\\", "/"), str(path.absolute()))
+    return File(written if (folder / written).exists() else written.replace("\\", "/"), str(path.absolute()))
 
 
 def _is_folder(image: Any) -> bool:
@@ -134,13 +118,13 @@ def _expand(image: Any) -> dict[str, Any]:
     if not _is_folder(image):
         return {Path(image).name if is_path(image) else "": image}
     return {
-        inner: NamedPath(posixpath.join(image.name, inner), f"{image.path}{os.sep}{inner}")
+        inner: File(posixpath.join(image.name, inner), f"{image.path}{os.sep}{inner}")
         for inner in images_in(Path(image))
     }
 
 
 def _pair_by_name(
-    groups: list[dict[str, Any]], references: dict[str, NamedPath], folder: NamedPath, *, report_unused: bool
+    groups: list[dict[str, Any]], references: dict[str, File], folder: File, *, report_unused: bool
 ) -> list[Pair]:
     by_stem = defaultdict(list)
     for inner, reference in references.items():

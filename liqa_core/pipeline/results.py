@@ -1,16 +1,23 @@
-"""One row of results, and its forms in JSON and CSV."""
+"""A result is a labelled outcome. Here are its forms in JSON and CSV."""
 
+import functools
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO, TypeAlias
 
 from liqa_core.components import Map
 from liqa_core.files.tables import write_csv
-from liqa_core.parameters import strict_json
-from liqa_core.pipeline.plan import Cell, Plan, Task
-from liqa_core.pipeline.scorer import Outcome
+from liqa_core.pipeline.outcomes import Outcome
+from liqa_core.pipeline.plan import Plan, Task
+from liqa_core.pipeline.settings import Setting, chain_label
 from liqa_core.registry import core_version
+from liqa_core.registry.json_values import strict_json
+from liqa_core.viewing.citation import NOT_SIMULATED, Citation, cite, describe
+from liqa_core.viewing.route import find_routes
+
+Progress: TypeAlias = Callable[[int, int], None]
+"""Called with the number of results done and the number planned."""
 
 CSV_COLUMNS = (
     *("reference", "test", "transform", "display", "lux", "ref_display", "ref_lux", "encoder"),
@@ -19,7 +26,7 @@ CSV_COLUMNS = (
 
 
 class Position(NamedTuple):
-    """A row's place in its plan. Results are sorted by it."""
+    """A result's place in its plan. Results are sorted by it."""
 
     pair: int
     chain: int
@@ -29,7 +36,7 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
-    """One test image, in one condition, by one metric. A failed row has an `error` and no `score`."""
+    """One test image, in one condition, by one metric. A failed one has an `error` and no `score`."""
 
     reference: str | None
     test: str
@@ -46,16 +53,22 @@ class Result:
     _position: Position = field(default=Position(0, 0, 0, 0), repr=False, compare=False)
     _has_map: bool = field(default=False, repr=False, compare=False)
     _core_version: str = field(default_factory=core_version, repr=False, compare=False)
+    _citation: Citation | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def citation(self) -> Citation:
+        """`summary` in its parts. Where a store of release 0.1 kept only the line, that is the one part."""
+        if self.condition is None:
+            return Citation(NOT_SIMULATED, method=f"LIQA {self._core_version}")
+        return self._citation or Citation(self.summary)
 
     @property
     def summary(self) -> str:
         """The conditions, in one line to cite."""
-        if self.condition is None:
-            return f"Code values, with no display simulated; LIQA {self._core_version}"
-        return str(self.condition["summary"])
+        return str(self.citation if self.condition is None else self.condition["summary"])
 
     def to_json(self) -> dict[str, Any]:
-        """The row as `--format json` prints it."""
+        """The result as `--format json` prints it."""
         row = {
             "reference": self.reference,
             "test": self.test,
@@ -74,33 +87,42 @@ class Labeller:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self._conditions: dict[tuple[Cell, bool, bool], dict[str, Any] | None] = {}
+        self._described = functools.cache(self._describe)
 
-    def result(self, task: Task, cell: Cell, outcome: Outcome) -> Result:
-        recipe, pair = self._plan.recipe, self._plan.pairs[task.pair]
-        metric = recipe.metrics[cell.metric]
-        route = cell, outcome.reference_is_light, outcome.test_is_light
-        if route not in self._conditions:
-            self._conditions[route] = recipe.viewings[cell.viewing].describe(metric.component, *route[1:])
+    def result(self, task: Task, setting: Setting, outcome: Outcome) -> Result:
+        settings, pair = self._plan.settings, self._plan.pairs[task.pair]
+        metric = settings.metrics[setting.metric]
+        reference_is_light = outcome.reference_is_light if metric.component.needs_reference else None
+        condition, citation = self._described(
+            setting.viewing, setting.metric, reference_is_light, outcome.test_is_light
+        )
         names_reference = pair.reference is not None or metric.component.needs_reference
         names = {"test": task.test.name, "reference": task.reference.name if task.reference else None}
         notices = (f"{names[role]}: {text}" if role else text for role, text in outcome.notices)
         return Result(
             reference=names["reference"] if names_reference else None,
             test=task.test.name,
-            transform=recipe.chain_label(task.chain),
+            transform=chain_label(settings.chains[setting.chain]),
             metric=metric.label,
             score=outcome.score,
             higher_is_better=bool(metric.component.higher_is_better),
-            condition=self._conditions[route],
+            condition=condition,
             details=outcome.details or {},
             error=outcome.error and outcome.error.encode("utf-8", "backslashreplace").decode(),
             notices=tuple(dict.fromkeys(notices)),
             columns=pair.columns,
             map=outcome.map,
-            _position=Position(task.pair, task.chain, *cell),
+            _position=Position(task.pair, *setting),
             _has_map=outcome.has_map,
+            _citation=citation,
         )
+
+    def _describe(
+        self, viewing_index: int, metric_index: int, reference_is_light: bool | None, test_is_light: bool
+    ) -> tuple[dict[str, Any] | None, Citation | None]:
+        viewing, metric = self._plan.settings.viewings[viewing_index], self._plan.settings.metrics[metric_index]
+        routes = find_routes(viewing, metric.component._signal_form, reference_is_light, test_is_light)
+        return (describe(viewing, routes), cite(viewing, routes)) if routes.is_simulated else (None, None)
 
 
 def write_results_csv(stream: TextIO, results: Iterable[Result], columns: Sequence[str] = ()) -> None:

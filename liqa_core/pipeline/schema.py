@@ -1,24 +1,26 @@
-"""The JSON Schema of pipeline files, made from the same fields that check them."""
+"""The JSON Schema of pipeline files, made from the same declarations that check them."""
 
 import re
 from collections.abc import Sequence
 from typing import Any
 
-from liqa_core.choices import LABEL_KEY
-from liqa_core.descriptions import outline
-from liqa_core.parameters import default_of, field_model, fields_of, plain
 from liqa_core.pipeline.config import FORMAT_VERSION, PLACES
-from liqa_core.pipeline.options import Reading
-from liqa_core.registry import BASES, Entry, Kind
-from liqa_core.viewing.sweeps import Surroundings
+from liqa_core.pipeline.options import OPTIONS
+from liqa_core.registry import Entry, Kind
+from liqa_core.registry.choices import LABEL_KEY
+from liqa_core.registry.descriptions import outline
+from liqa_core.registry.json_values import plain
+from liqa_core.registry.options import Option
+from liqa_core.registry.parameters import Parameter, parameters_of
 
 Schema = dict[str, Any]
+_KINDS: tuple[Kind, ...] = ("metric", "display", "encoder", "transform")
 _TEXT: Schema = {"type": "string"}
 
 
 def pipeline_schema(entries: Sequence[Entry]) -> Schema:
     definitions: Schema = {}
-    for kind in BASES:
+    for kind in _KINDS:
         definitions[kind] = _choice(kind, [entry for entry in entries if entry.kind == kind], definitions)
     inputs = {
         "reference": _about("An image, or a folder paired with the tests by name.", _one_or_more(_TEXT)),
@@ -34,28 +36,22 @@ def pipeline_schema(entries: Sequence[Entry]) -> Schema:
             "packages": _about("The versions that a run recorded.", {"type": "object"}),
         }
     )
-    for option, schema in _options().items():
-        *sections, key = PLACES[option]
+    for option, (*sections, key) in PLACES.items():
         section = root
         for name in sections:
             section = section["properties"].setdefault(name, _section({}))
-        section["properties"][key] = schema
+        section["properties"][key] = _option(OPTIONS[option])
     heading = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "LIQA pipeline"}
     return heading | root | {"required": ["inputs"], "$defs": definitions}
 
 
-def _options() -> dict[str, Schema]:
-    named = {kind: _one_or_more({"$ref": f"#/$defs/{kind}"}) for kind in BASES}
-    return {
-        **{name: _field(Reading, name) for name in fields_of(Reading) if name in PLACES},
-        **{name: _swept_field(Surroundings, name) for name in fields_of(Surroundings)},
-        "transforms": _about("Steps applied to the test in order.", _one_or_more(named["transform"], least=0)),
-        "display": _about("A preset, a model or a display file.", named["display"]),
-        "ref_display": _about("Pin the reference to this display.", named["display"]),
-        "reflection_map": _about("An image that gives the reflection its shape.", _one_or_more(_TEXT)),
-        "encoder": _about("From light to perceptual units.", named["encoder"]),
-        "metrics": _about("By default psnr and ssim.", named["metric"]),
-    }
+def _option(option: Option) -> Schema:
+    if option.takes in _KINDS:
+        one: Schema = {"$ref": f"#/$defs/{option.takes}"}
+    else:
+        one = _TEXT if option.takes else _value(option.parameter)
+    several = _one_or_more(one) if option.can_be_swept else one
+    return _about(option.help_with_default, _one_or_more(several, least=0) if option.takes == "transform" else several)
 
 
 def _choice(kind: Kind, entries: Sequence[Entry], definitions: Schema) -> Schema:
@@ -66,11 +62,13 @@ def _choice(kind: Kind, entries: Sequence[Entry], definitions: Schema) -> Schema
         spellings.append(_TEXT | {"pattern": r"\.([yY][aA]?[mM][lL]|[jJ][sS][oO][nN])$"})
     settings = {}
     for entry in entries:
-        # Presets differ from their model in defaults alone, so they share its definition.
+        # Presets, and subclasses that add no parameter, share the definition of their model.
         model = next(
-            cls for cls in reversed(entry.component.__mro__) if [*fields_of(cls)] == [*fields_of(entry.component)]
+            cls
+            for cls in reversed(entry.component.__mro__)
+            if [*parameters_of(cls)] == [*parameters_of(entry.component)]
         )
-        if key := fields_of(model) and f"{model.__module__}.{model.__name__}":
+        if key := parameters_of(model) and f"{model.__module__}.{model.__name__}":
             definitions.setdefault(key, _parameters(model, with_defaults=kind != "display"))
         parameters = {"$ref": f"#/$defs/{key}"} if key else _parameters(model, with_defaults=False)
         settings[entry.name] = _about(outline(entry)["summary"], parameters)
@@ -79,28 +77,26 @@ def _choice(kind: Kind, entries: Sequence[Entry], definitions: Schema) -> Schema
 
 
 def _parameters(cls: type[Any], *, with_defaults: bool) -> Schema:
-    fields = {name: _swept_field(cls, name) for name in fields_of(cls)}
-    for name, item in fields_of(cls).items():
-        if with_defaults and default_of(item) is not ...:
-            fields[name]["default"] = plain(default_of(item))
-    required = [name for name, item in fields_of(cls).items() if default_of(item) is ...]
+    fields, required = {}, []
+    for name, parameter in parameters_of(cls).items():
+        fields[name] = _about(parameter.description, _one_or_more(_value(parameter)))
+        if parameter.default is ...:
+            required.append(name)
+        elif with_defaults:
+            fields[name]["default"] = plain(parameter.default)
     section = _section(fields | {LABEL_KEY: _about("The label in results.", _TEXT)})
     return section | ({"required": required} if required else {"type": ["object", "null"]})
 
 
-def _field(cls: type, name: str) -> Schema:
+def _value(parameter: Parameter) -> Schema:
     import pydantic
 
     try:
-        whole = field_model(cls, name).model_json_schema()
+        whole = parameter.model.model_json_schema()
     except pydantic.PydanticUserError:  # A type that YAML cannot spell.
         return {}
-    return {} if "$defs" in whole else {k: v for k, v in whole["properties"]["value"].items() if k != "title"}
-
-
-def _swept_field(cls: type[Any], name: str) -> Schema:
-    field = _field(cls, name)
-    return _about(field.pop("description", ""), _one_or_more(field))
+    value = {} if "$defs" in whole else whole["properties"]["value"]
+    return {key: part for key, part in value.items() if key not in ("title", "description")}
 
 
 def _one_or_more(schema: Schema, *, least: int = 1) -> Schema:

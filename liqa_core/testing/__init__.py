@@ -1,13 +1,16 @@
 """Conformance checks for plugin authors: `check(MyMetric)` in a test is all that it takes."""
 
+import os
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from liqa_core.components import Component, DisplayModel, Encoder, Metric, Transform
-from liqa_core.notices import notices_to
-from liqa_core.testing.declaration import check_declaration
+from liqa_core.components import Component, DisplayModel, Encoder, Metric, Reader, Transform
+from liqa_core.notices import collected_notices
+from liqa_core.testing.declaration import check_declaration, require
 from liqa_core.testing.metrics import check_metric
+from liqa_core.testing.readers import check_reader
 from liqa_core.testing.samples import scene
 from liqa_core.testing.stages import check_display, check_encoder, check_transform
 
@@ -15,18 +18,27 @@ __all__ = ["check"]
 
 
 def check(
-    component: Component | type[Component], *, image: NDArray[Any] | None = None, noise_ladder: bool = True
+    component: Component | type[Component],
+    *,
+    image: NDArray[Any] | None = None,
+    noise_ladder: bool = True,
+    file: bytes | str | os.PathLike[str] | None = None,
 ) -> None:
-    """Raise `AssertionError` at the first rule that a metric, display model, encoder or transform breaks.
+    """Raise `AssertionError` at the first rule that a component of any kind breaks.
 
     Give a class, or an instance to set its parameters. `image`, RGB uint8, replaces the synthetic picture for a
     component that needs particular content. `noise_ladder=False` is for metrics that need not get worse with noise.
+    A reader needs a `file` in its format, as bytes or a path; `image` is then what that file shows.
     """
     instance = component() if isinstance(component, type) else component
     check_declaration(instance)
+    if isinstance(instance, Reader):
+        require(file is not None, "A reader is checked on a file in its format. Give one: check(reader, file=...).")
+        with collected_notices():
+            return check_reader(instance, file if isinstance(file, bytes) else Path(file or "").read_bytes(), image)
     if image is None:
         image = scene(max(192, instance.min_size + 16) if isinstance(instance, Metric) else 96)
-    with notices_to(lambda _: None):
+    with collected_notices():
         match instance:
             case Metric():
                 check_metric(instance, image, noise_ladder=noise_ladder)
@@ -36,3 +48,4 @@ def check(
                 check_encoder(instance)
             case Transform():
                 check_transform(instance, image)
+    return None

@@ -9,9 +9,10 @@ import numpy as np
 
 from liqa_core.components import Metric
 from liqa_core.picture import Picture
+from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.pairs import Pair
 from liqa_core.pipeline.plan import Plan
-from liqa_core.pipeline.scorer import Outcome, Scorer
+from liqa_core.pipeline.scorer import Scorer
 from liqa_core.testing.declaration import require
 from liqa_core.testing.samples import Pixels, as_light, at_each_depth, noisy
 
@@ -20,8 +21,8 @@ _VIEWINGS: dict[str, dict[str, Any]] = {"with no display": {}, "on a phone": {"d
 
 
 def check_metric(metric: Metric[Any], image: Pixels, *, noise_ladder: bool) -> None:
-    for place, viewing in _VIEWINGS.items():
-        bench = _Bench(metric, viewing, place)
+    for where, viewing in _VIEWINGS.items():
+        bench = _Bench(metric, viewing, where)
         ladder = [noisy(image, sigma) for sigma in NOISE_LADDER]
         scores = bench.scores("a noisy picture", image, ladder)
         _check_repeats(bench, image, ladder[1], scores[1])
@@ -35,11 +36,11 @@ def check_metric(metric: Metric[Any], image: Pixels, *, noise_ladder: bool) -> N
 class _Bench:
     """Scores as the pipeline does, and holds every answer to the rules that always apply."""
 
-    def __init__(self, metric: Metric[Any], viewing: dict[str, Any], place: str) -> None:
-        self.metric, self._viewing, self._place = metric, viewing, place
+    def __init__(self, metric: Metric[Any], viewing: dict[str, Any], where: str) -> None:
+        self.metric, self._viewing, self._where = metric, viewing, where
 
     def __str__(self) -> str:
-        return f"{self.metric.name}, {self._place},"
+        return f"{self.metric.name}, {self._where},"
 
     def scores(self, case: str, reference: Any, tests: list[Any]) -> list[float]:
         outcomes = self.outcomes(case, reference, tests)
@@ -50,7 +51,7 @@ class _Bench:
     def outcomes(self, case: str, reference: Any, tests: list[Any]) -> list[Outcome]:
         pairs = [Pair(reference=reference, test=test) for test in tests]
         plan = Plan(pairs, {"metrics": self.metric, **self._viewing}, Path(), maps=True)
-        scorer = Scorer(plan.recipe)
+        scorer = Scorer(plan.settings)
         outcomes = [scorer.run(task)[0] for group in plan.groups() for task in group]
         for outcome, test in zip(outcomes, tests, strict=True):
             self._check(case, outcome, is_identical=test is reference)

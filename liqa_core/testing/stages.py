@@ -8,7 +8,7 @@ import numpy as np
 
 from liqa_core.components import Ambient, DisplayModel, Encoder, Transform
 from liqa_core.errors import LiqaError
-from liqa_core.files.images import read_picture
+from liqa_core.files.pictures import read_picture
 from liqa_core.picture import Floats, Picture, read_only
 from liqa_core.testing.declaration import require
 from liqa_core.testing.samples import Pixels, as_light, at_each_depth

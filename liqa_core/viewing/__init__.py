@@ -1,20 +1,20 @@
 """The standard display model, the encoders and the transfer functions, for use outside a pipeline."""
 
 from pathlib import Path
-from typing import Any
 
+from liqa_core.colour import linear_to_srgb, srgb_to_linear
 from liqa_core.components import DisplayModel
 from liqa_core.errors import LiqaError
 from liqa_core.viewing.display import StandardDisplay
 from liqa_core.viewing.display_files import choose_displays
 from liqa_core.viewing.encoders import Pq, Pu08, Pu21
 from liqa_core.viewing.heat import heat_map
-from liqa_core.viewing.transfer import linear_to_srgb, srgb_to_linear
+from liqa_core.viewing.options import DisplayLike
 
 __all__ = ["Pq", "Pu08", "Pu21", "StandardDisplay", "heat_map", "linear_to_srgb", "load_display", "srgb_to_linear"]
 
 
-def load_display(display: Any) -> DisplayModel:
+def load_display(display: DisplayLike) -> DisplayModel:
     """The display that a name such as `"phone:peak=800"`, or the path of a display file, stands for."""
     choices = choose_displays(display, Path())
     if len(choices) > 1:

@@ -10,12 +10,12 @@ from typing import Literal
 
 import numpy as np
 
+from liqa_core import colour
 from liqa_core.colour import LUMINANCE, Primaries
 from liqa_core.components import Ambient, DisplayModel, parameter
 from liqa_core.errors import LiqaError
 from liqa_core.notices import notice
 from liqa_core.picture import Floats, Picture
-from liqa_core.viewing import transfer
 
 METRES_PER_INCH = 0.0254
 # The paper's line through a phone's measured auto-brightness: cd/m², and cd/m² per lux.
@@ -97,7 +97,7 @@ class StandardDisplay(DisplayModel):
                 notice(f"{share:.0%} of the values exceed the display's peak of {peak:g} cd/m², and are clipped.")
             emitted = np.clip(picture.values, black, peak)
         elif self.eotf == "pq":
-            emitted = np.clip(transfer.pq_to_light(picture.values), black, peak)
+            emitted = np.clip(colour.pq_to_light(picture.values), black, peak)
         else:
             emitted = (peak - black) * self._relative_light(picture.values, peak) + black
         return np.asarray(emitted + self._reflected(ambient), np.float32)
@@ -106,15 +106,19 @@ class StandardDisplay(DisplayModel):
         black, peak = self.levels(ambient)
         emitted = np.clip(light - self._reflected(ambient), black, peak).astype(np.float32)
         if self.eotf == "pq":
-            return transfer.light_to_pq(np.minimum(emitted, transfer.PQ_PEAK))
+            return colour.light_to_pq(np.minimum(emitted, colour.PQ_PEAK))
         return np.clip(self._code_values(np.clip((emitted - black) / (peak - black), 0, 1), peak), 0, 1)
 
     def summary(self, ambient: Ambient) -> str:
         black, peak = self.levels(ambient)
         eotf = {"gamma": f"gamma {self.gamma:g}", "srgb": "sRGB", "linear": "linear"}.get(self.eotf, self.eotf.upper())
         figures = [f"{black:.4g} to {peak:.5g} cd/m²", eotf, f"reflectivity {self.reflectivity:g}"]
-        figures += ["auto-brightness"] * self._dims(ambient) + ["luma first"] * self.luma_first
-        return ", ".join(figures + ["BT.2020"] * (self.primaries == "bt2020"))
+        traits = {
+            "auto-brightness": self._dims(ambient),
+            "luma first": self.luma_first,
+            "BT.2020": self.primaries == "bt2020",
+        }
+        return ", ".join([*figures, *(trait for trait, holds in traits.items() if holds)])
 
     def _dims(self, ambient: Ambient) -> bool:
         return bool(self.auto_brightness) if ambient.auto_brightness is None else ambient.auto_brightness
@@ -127,9 +131,9 @@ class StandardDisplay(DisplayModel):
             case "gamma":
                 return code**self.gamma
             case "srgb":
-                return transfer.srgb_to_linear(code)
+                return colour.srgb_to_linear(code)
             case "hlg":
-                return self._with_luminance_raised(transfer.hlg_to_scene(code), transfer.hlg_system_gamma(peak))
+                return self._with_luminance_raised(colour.hlg_to_scene(code), colour.hlg_system_gamma(peak))
         return code
 
     def _code_values(self, light: Floats, peak: float) -> Floats:
@@ -137,9 +141,9 @@ class StandardDisplay(DisplayModel):
             case "gamma":
                 return light ** (1 / self.gamma)
             case "srgb":
-                return transfer.linear_to_srgb(light)
+                return colour.linear_to_srgb(light)
             case "hlg":
-                return transfer.scene_to_hlg(self._with_luminance_raised(light, 1 / transfer.hlg_system_gamma(peak)))
+                return colour.scene_to_hlg(self._with_luminance_raised(light, 1 / colour.hlg_system_gamma(peak)))
         return light
 
     def _with_luminance_raised(self, light: Floats, exponent: float) -> Floats:

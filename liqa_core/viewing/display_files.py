@@ -6,14 +6,15 @@ import re
 from pathlib import Path
 from typing import Any
 
-from liqa_core.choices import Choice, build, choose
 from liqa_core.components import DisplayModel
 from liqa_core.errors import LiqaError, located
 from liqa_core.files.documents import read_document
-from liqa_core.files.paths import portable_path
 from liqa_core.files.tables import read_table
-from liqa_core.parameters import as_text, fields_of, is_list
+from liqa_core.paths import portable_path
 from liqa_core.registry import installed
+from liqa_core.registry.choices import Choice, build, choose, name_of
+from liqa_core.registry.json_values import as_text
+from liqa_core.registry.parameters import is_list, parameters_of
 
 FORMAT_VERSION = 1
 SUFFIXES = (".yaml", ".yml", ".json")
@@ -24,7 +25,7 @@ L_IQA_KEYS = {
     "L_contrast_ratio": "contrast",
     "k_reflectivity": "reflectivity",
 }
-REMARK_KEYS = ("name", "description")
+USERS_OWN_KEYS = ("name", "description")
 
 
 def choose_displays(spec: Any, folder: Path) -> list[Choice[DisplayModel]]:
@@ -42,12 +43,14 @@ def choose_displays(spec: Any, folder: Path) -> list[Choice[DisplayModel]]:
 
 def seen_from(distance: float, display: Choice[DisplayModel]) -> Choice[DisplayModel]:
     model: Any = display.component
-    if "distance" not in fields_of(type(model)) or getattr(model, "ppd", None) is not None:
+    if "distance" not in parameters_of(type(model)) or getattr(model, "ppd", None) is not None:
         raise LiqaError(
             f"A distance has no effect on {display.label}, whose pixels per degree are fixed. "
             "Describe the display by diagonal and resolution instead of ppd, or leave the distance out."
         )
-    return Choice(dataclasses.replace(model, distance=distance), display.label)
+    moved = dataclasses.replace(model, distance=distance)
+    object.__setattr__(moved, "name", name_of(model))  # A preset stays that preset.
+    return Choice(moved, display.label)
 
 
 def read_display(path: Path) -> DisplayModel:
@@ -69,14 +72,14 @@ def _display(data: dict[str, Any], folder: Path) -> DisplayModel:
         entry = installed().find("display", str(data.get("model", "standard")))
     given: dict[str, Any] = {}
     for key, value in data.items():
-        if key in ("version", "model", *REMARK_KEYS) or (key in L_IQA_KEYS and value is None):
+        if key in ("version", "model", *USERS_OWN_KEYS) or (key in L_IQA_KEYS and value is None):
             continue
         with located(key):
             name = L_IQA_KEYS.get(key, key)
             if name in given:
                 raise LiqaError(f"{name} is set twice, once under L-IQA's name for it. Keep one.")
             given[name] = _expand(name, value, folder)
-    choices: list[Choice[DisplayModel]] = build(entry.component, "The display", given, folder)
+    choices: list[Choice[DisplayModel]] = build(entry, "The display", given, folder)
     if len(choices) > 1:
         raise LiqaError("A display file describes one display. Sweep its parameters in the pipeline file instead.")
     return choices[0].component

@@ -7,14 +7,13 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from liqa_core.colour import LUMINANCE
+from liqa_core.colour import LUMINANCE, srgb_to_linear
 from liqa_core.errors import LiqaError
-from liqa_core.files import read_picture
-from liqa_core.files.paths import portable_path
+from liqa_core.files.pictures import read_picture
 from liqa_core.filters import resize
-from liqa_core.notices import notice, notices_to
+from liqa_core.notices import collected_notices, notice
+from liqa_core.paths import portable_path
 from liqa_core.picture import Floats
-from liqa_core.viewing.transfer import srgb_to_linear
 
 Mode: TypeAlias = Literal["mean", "max"]
 
@@ -31,11 +30,10 @@ class ReflectionMap:
     def read(cls, image: Any, folder: Path) -> "ReflectionMap":
         path = portable_path(os.fspath(image), folder).absolute() if isinstance(image, str | os.PathLike) else None
         label = os.fspath(image) if path else "<array>"
-        remarks: list[str] = []
-        with notices_to(remarks.append):
+        with collected_notices() as notices:
             picture = read_picture(path or image, background=0.0)
-        for remark in remarks if not picture.is_light else []:  # A map has no units to be warned about.
-            notice(f"{label}: {remark}")
+        for text in notices if not picture.is_light else []:  # A map has no units to be warned about.
+            notice(f"{label}: {text}")
         values = picture.values if picture.is_grey or picture.is_light else srgb_to_linear(picture.values)
         if not values.any():
             raise LiqaError(f"The reflection map {label} is all black. For no reflection, leave it out or use 0 lux.")
@@ -51,3 +49,8 @@ class ReflectionMap:
         level = float(luminance.mean(dtype=np.float64) if mode == "mean" else luminance.max())
         pattern: Floats = stretched / level
         return pattern if len(planes) == 3 else pattern[..., 0]
+
+
+def read_reflection_maps(images: Any, folder: Path) -> list[ReflectionMap | None]:
+    listed = images if isinstance(images, list | tuple) else [images]
+    return [ReflectionMap.read(image, folder) for image in listed] or [None]

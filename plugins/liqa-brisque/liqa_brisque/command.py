@@ -40,8 +40,8 @@ def brisque_train(table: Path, output: Path, folds: int, better: str | None, ove
         raise LiqaError(
             "Training needs scikit-learn. In LIQA's folder, run: pip install './plugins/liqa-brisque[train]'"
         )
-    from liqa_brisque.ratings import read_ratings
     from liqa_brisque.training import cross_validate, train
+    from liqa_brisque.training_set import read_training_set
 
     ranges_file = ranges_beside(output)
     for path in (output, ranges_file):
@@ -51,7 +51,7 @@ def brisque_train(table: Path, output: Path, folds: int, better: str | None, ove
     # Opened first, so that a place that cannot be written is found before the work and not after it.
     with replacing(output) as new_model, replacing(ranges_file) as new_ranges:
         say(f"Measuring the images of {table}")
-        ratings = read_ratings(table)
+        ratings = read_training_set(table)
         say("Cross-validating")
         agreement = cross_validate(ratings, folds)
         say("Training on every image")

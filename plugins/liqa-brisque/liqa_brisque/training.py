@@ -16,7 +16,7 @@ from sklearn.svm import SVR
 
 from liqa_brisque.libsvm import Regression
 from liqa_brisque.ranges import Ranges
-from liqa_brisque.ratings import Ratings
+from liqa_brisque.training_set import TrainingSet
 from liqa_core import LiqaError
 from liqa_core.filters import in_parallel
 
@@ -40,7 +40,7 @@ class Model:
         return np.array([self.regression.predict(row) for row in self.ranges.scale(features)])
 
 
-def train(ratings: Ratings) -> Model:
+def train(ratings: TrainingSet) -> Model:
     """An RBF regression, with the C and γ that best predict scenes left out."""
     sample = _at_most(_MAX_SEARCH_ROWS, ratings)
     if len(set(sample.scenes)) < 2:  # Two folds over three scenes leave one, with nothing to search on.
@@ -55,7 +55,7 @@ def train(ratings: Ratings) -> Model:
     return _fit(ratings, *grid[np.argmin(in_parallel(squared_error, grid))])
 
 
-def cross_validate(ratings: Ratings, folds: int) -> dict[str, float]:
+def cross_validate(ratings: TrainingSet, folds: int) -> dict[str, float]:
     """Agreement between the ratings and each image's prediction by a model that never saw its scene."""
     predicted = np.empty_like(ratings.values)
     splits = list(_splits(ratings, folds))
@@ -71,7 +71,7 @@ def cross_validate(ratings: Ratings, folds: int) -> dict[str, float]:
     }
 
 
-def _fit(ratings: Ratings, cost: float, gamma: float) -> Model:
+def _fit(ratings: TrainingSet, cost: float, gamma: float) -> Model:
     ranges = Ranges(ratings.features.min(axis=0), ratings.features.max(axis=0))
     mean, spread = ratings.values.mean(), ratings.values.std() or 1.0
     svr = SVR(C=cost, gamma=gamma, epsilon=_EPSILON)
@@ -81,15 +81,15 @@ def _fit(ratings: Ratings, cost: float, gamma: float) -> Model:
     return Model(Regression("rbf", spread * svr.dual_coef_[0], svr.support_vectors_, rho, gamma), ranges)
 
 
-def _splits(ratings: Ratings, folds: int) -> Iterator[tuple[Indices, Indices]]:
+def _splits(ratings: TrainingSet, folds: int) -> Iterator[tuple[Indices, Indices]]:
     yield from GroupKFold(min(folds, len(set(ratings.scenes)))).split(ratings.features, groups=ratings.scenes)
 
 
-def _at_most(count: int, ratings: Ratings) -> Ratings:
+def _at_most(count: int, ratings: TrainingSet) -> TrainingSet:
     """Rows spread evenly over the scenes, in order, so that the first scene and the last are both there."""
     by_scene = np.argsort(ratings.scenes, kind="stable")
     return _rows(ratings, by_scene[np.linspace(0, len(by_scene) - 1, min(count, len(by_scene))).round().astype(int)])
 
 
-def _rows(ratings: Ratings, rows: Indices) -> Ratings:
+def _rows(ratings: TrainingSet, rows: Indices) -> TrainingSet:
     return replace(ratings, features=ratings.features[rows], values=ratings.values[rows], scenes=ratings.scenes[rows])

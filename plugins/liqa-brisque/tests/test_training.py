@@ -13,7 +13,7 @@ from sklearn.svm import SVR
 from liqa_brisque import Brisque, training
 from liqa_brisque.command import brisque_train
 from liqa_brisque.libsvm import read_regression
-from liqa_brisque.ratings import Ratings, read_ratings
+from liqa_brisque.training_set import TrainingSet, read_training_set
 from liqa_core import LiqaError, LiqaNotice, Signal
 
 BLURS = (0.4, 0.7, 1.0, 1.5, 2.2)
@@ -49,7 +49,7 @@ def made_up(scenes=12, each=8):
     random = np.random.default_rng(0)
     scene = np.arange(scenes).repeat(each)
     features = random.normal(size=(scenes, 36))[scene] + random.normal(0, 0.01, (len(scene), 36))
-    return Ratings("mos", features, random.uniform(1, 5, scenes)[scene], scene)
+    return TrainingSet("mos", features, random.uniform(1, 5, scenes)[scene], scene)
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_one_picture_is_one_scene_under_any_name(table_of, tmp_path):
     rows = ["0-0.4.png,0-1.0.png,1", "./0-0.4.png,0-1.5.png,2", "copy.png,0-2.2.png,3", ",0-0.4.png,0"]
     (tmp_path / "t.csv").write_text("\n".join(["reference,test,dmos", *rows, "b,1-1.0.png,1", ",2-1.0.png,1"]))
     with pytest.warns(LiqaNotice, match="2 rows name no reference"):
-        assert read_ratings(tmp_path / "t.csv").scenes.tolist() == [0, 0, 0, 0, 1, 2]
+        assert read_training_set(tmp_path / "t.csv").scenes.tolist() == [0, 0, 0, 0, 1, 2]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from liqa_core import Floats, LiqaError, Signal, notice
+from liqa_core import Floats, LiqaError, Signal, notice, option_text
 
 # Both are far beyond anything real, and well short of overflowing float32.
 _GREATEST_LIGHT = 1e12
@@ -16,7 +16,7 @@ def check_physical(light: Signal) -> None:
     if not (peak := light.values.max()) <= _GREATEST_LIGHT:
         raise LiqaError(
             f"An image reaches {peak:.3g} cd/m², and HDR-VDP takes at most {_GREATEST_LIGHT:.0e}. "
-            "Check the scale of the light (--hdr-scale), and look for stray pixels."
+            f"Check the scale of the light ({option_text('hdr_scale')}), and look for stray pixels."
         )
     if not _FEWEST_PIXELS_PER_DEGREE <= light.pixels_per_degree <= _MOST_PIXELS_PER_DEGREE:
         raise LiqaError(
@@ -30,5 +30,5 @@ def note_saturation(adaptation: Floats) -> None:
     if (share := np.count_nonzero(adaptation > _SATURATING_LIGHT) / adaptation.size) > _NOTICEABLE_SHARE:
         notice(
             f"With glare, {share:.1%} of the image is above {_SATURATING_LIGHT:,.0f} cd/m², where HDR-VDP's receptors "
-            "saturate and differences go unseen. Check the scale of the light (--hdr-scale)."
+            f"saturate and differences go unseen. Check the scale of the light ({option_text('hdr_scale')})."
         )

@@ -17,7 +17,7 @@ from liqa_core.files import read_picture
 from liqa_keypoints.metric import Keypoints
 from liqa_keypoints.planes import rgb_levels
 from liqa_keypoints.ranking import Entry, assess_file, diagram_paths, photographs, ranked
-from liqa_keypoints.ratings import Agreement, agreement, read_ratings
+from liqa_keypoints.ratings import Agreement, agreement, ratings_of
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -80,7 +80,7 @@ def environment(
     """
     captures = [capture for path in given for capture in photographs(path)]
     settings = _settings_for_each(len(captures), outlines, parameters)
-    rated = read_ratings(ratings, captures) if ratings else [None] * len(captures)
+    rated = ratings_of(ratings, captures) if ratings else [None] * len(captures)
     pictures = diagram_paths(captures, diagrams) if diagrams else [None] * len(captures)
     entries = []
     with progress_bar("Counting") as progress:

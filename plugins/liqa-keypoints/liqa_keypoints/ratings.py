@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from liqa_core import LiqaError, notice
-from liqa_core.files import Row, read_table
+from liqa_core.files import Row, read_ratings
 
 _CAPTURE_COLUMNS = ("capture", "test", "image", "file")
 _RATING_COLUMNS = ("mos", "rating", "score")
@@ -18,10 +18,10 @@ class Agreement(NamedTuple):
     srocc: float
 
 
-def read_ratings(path: Path, captures: Sequence[Path]) -> list[float | None]:
+def ratings_of(path: Path, captures: Sequence[Path]) -> list[float | None]:
     """The rating of each capture. A row names one by its path from the table's folder, or by its file name alone."""
-    table = read_table(path, required=[_CAPTURE_COLUMNS, _RATING_COLUMNS])
-    named, rated = (next(n for n in names if n in table.columns) for names in (_CAPTURE_COLUMNS, _RATING_COLUMNS))
+    read = read_ratings(path, image_columns=_CAPTURE_COLUMNS, rating_columns=_RATING_COLUMNS)
+    table, named, rated = read.table, read.image_column, read.rating_column
     rows: dict[Path, Row] = {}
     files = [capture.resolve() for capture in captures]
     for row in table.rows:

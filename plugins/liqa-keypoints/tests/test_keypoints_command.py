@@ -11,7 +11,7 @@ from liqa_core import LiqaError, LiqaNotice, Picture
 from liqa_core.files import read_picture, write_picture
 from liqa_keypoints import Capture
 from liqa_keypoints.ranking import Entry, diagram_paths, ranked
-from liqa_keypoints.ratings import agreement, read_ratings
+from liqa_keypoints.ratings import agreement, ratings_of
 
 SEATS = {"far": 5, "near": 2, "middle": 3}
 
@@ -93,13 +93,13 @@ def test_diagrams_overwrite_neither_each_other_nor_a_capture(tmp_path):
 def test_bad_ratings_are_explained(tmp_path, seats, rows, message):
     (tmp_path / "mos.csv").write_text(f"capture,mos\n{rows}\n")
     with pytest.raises(LiqaError, match=message):
-        read_ratings(tmp_path / "mos.csv", seats)
+        ratings_of(tmp_path / "mos.csv", seats)
 
 
 def test_an_unrated_capture_is_named(tmp_path, seats):
     (tmp_path / "mos.csv").write_text("test,rating\nfar.png,1\nnear.png,2\nmiddle.png,3\n")
     with pytest.warns(LiqaNotice, match=r"no rating.*picture\.png"):
-        assert read_ratings(tmp_path / "mos.csv", [*seats, tmp_path / "picture.png"]) == [1, 2, 3, None]
+        assert ratings_of(tmp_path / "mos.csv", [*seats, tmp_path / "picture.png"]) == [1, 2, 3, None]
 
 
 def test_equal_ratings_have_no_correlation():

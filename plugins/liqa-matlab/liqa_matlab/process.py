@@ -1,4 +1,4 @@
-"""One running interpreter, with its temporary folder and the janitor that outlives both."""
+"""One running interpreter, with its temporary folder and the watchdog that outlives both."""
 
 import collections
 import contextlib
@@ -16,7 +16,7 @@ import psutil
 
 from liqa_core import LiqaError
 from liqa_matlab.interpreters import M_FILES, Interpreter, command_for, python_command
-from liqa_matlab.janitor import clear_up
+from liqa_matlab.watchdog import clear_up
 
 START_SECONDS = 300.0
 _POLL_SECONDS, _QUIT_SECONDS = 0.1, 1.0
@@ -37,11 +37,11 @@ class Process:
         self._pipes: list[IO[bytes]] = []
 
     def start(self) -> None:
-        janitor, to_janitor, from_janitor = self._spawn(python_command("janitor.py"))
-        self._cleanup.callback(janitor.wait)
-        self._cleanup.callback(to_janitor.close)
-        with from_janitor:
-            self.scratch = Path(os.fsdecode(from_janitor.readline().removesuffix(b"\n")))
+        watchdog, to_watchdog, from_watchdog = self._spawn(python_command("watchdog.py"))
+        self._cleanup.callback(watchdog.wait)
+        self._cleanup.callback(to_watchdog.close)
+        with from_watchdog:
+            self.scratch = Path(os.fsdecode(from_watchdog.readline().removesuffix(b"\n")))
         if not self.scratch.is_absolute():
             raise LiqaError("No temporary folder could be made. Check TMPDIR and the free space.")
 
@@ -55,7 +55,7 @@ class Process:
         self._cleanup.callback(self._process.wait)
         self._cleanup.callback(self._requests.close)
         self._cleanup.callback(clear_up, psutil.Process(self._process.pid), self.scratch)
-        to_janitor.write(b"%d\n" % self._process.pid)
+        to_watchdog.write(b"%d\n" % self._process.pid)
         self._listener = threading.Thread(target=self._listen, args=(output,), daemon=True)
         self._listener.start()
         self._wait(START_SECONDS, "while starting", f"did not start within {START_SECONDS:g} s. Check its licence.")
@@ -81,7 +81,7 @@ class Process:
                     self._process.wait(_QUIT_SECONDS)
 
     def disown(self) -> None:
-        """In a forked child: let go of the parent's pipes, or the janitor would wait for this process too."""
+        """In a forked child: let go of the parent's pipes, or the watchdog would wait for this process too."""
         for pipe in self._pipes:
             pipe.close()
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from liqa_core import LiqaError, Result, Run
-from liqa_report.setups import Setup, lux_of, setup_of
+from liqa_report.conditions import Condition, condition_of, lux_of
 from liqa_report.survey import Survey
 
 MAX_CASES, MAX_FRAMES, MAX_MEASURES = 24, 10, 12
@@ -22,7 +22,7 @@ class Subject(NamedTuple):
     reference: str
     test: str
     transform: str | None
-    setup: Setup
+    condition: Condition
 
 
 class Measure(NamedTuple):
@@ -47,8 +47,8 @@ class Case:
 
 
 def subject_of(result: Result, pins: frozenset[str]) -> Subject:
-    setup = setup_of(result, pins)._replace(encoder="")
-    return Subject(result.reference or result.test, result.test, result.transform, setup)
+    condition = condition_of(result, pins)._replace(encoder="")
+    return Subject(result.reference or result.test, result.test, result.transform, condition)
 
 
 def choose_cases(run: Run, survey: Survey, images: Sequence[str]) -> list[Case]:
@@ -85,19 +85,19 @@ def _named(run: Run, patterns: Sequence[str]) -> Iterator[Result]:
 
 
 def _varied(survey: Survey) -> list[tuple[Subject, Result]]:
-    """Worst first, but with metrics and setups taking turns, and no image again until the others have had theirs."""
+    """Worst first, but metrics and conditions take turns, and no image comes again until all others have come."""
     worst: dict[Subject, Result] = {}
     for rows in itertools.zip_longest(*survey.worst_first().values()):
         for row in filter(None, rows):
             worst.setdefault(subject_of(row.result, survey.pins), row.result)
-    repeats: Counter[tuple[str, Setup]] = Counter()
-    turns: Counter[tuple[int, Setup]] = Counter()
+    repeats: Counter[tuple[str, Condition]] = Counter()
+    turns: Counter[tuple[int, Condition]] = Counter()
     order = {}
     for subject in worst:
-        repeats[subject.test, subject.setup] += 1
-        repeat = repeats[subject.test, subject.setup]
-        turns[repeat, subject.setup] += 1
-        order[subject] = repeat, turns[repeat, subject.setup]
+        repeats[subject.test, subject.condition] += 1
+        repeat = repeats[subject.test, subject.condition]
+        turns[repeat, subject.condition] += 1
+        order[subject] = repeat, turns[repeat, subject.condition]
     return sorted(worst.items(), key=lambda item: order[item[0]])
 
 

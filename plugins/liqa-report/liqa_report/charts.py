@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from liqa_report.axes import LuxAxis, ScoreAxis
-from liqa_report.setups import Setup, names_of
+from liqa_report.conditions import Condition, names_of
+from liqa_report.summary import Scored, Summary, merged
 from liqa_report.survey import Survey
-from liqa_report.tally import Scored, Tally, merged
 from liqa_report.wording import clipped, counted, lux_text
 
 MAX_METRICS, MAX_PANELS, MAX_RANGES, MAX_FINDINGS, MAX_POINTS = 24, 12, 24, 6, 3_000
@@ -17,35 +17,35 @@ COLOURS = 8
 
 class Point(NamedTuple):
     lux: float
-    tally: Tally
+    summary: Summary
 
 
 class Series(NamedTuple):
-    """One setup and transform, with the tally of each light level."""
+    """One condition and transform, with the summary of each light level."""
 
-    setup: str
+    condition: str
     transform: str
-    tallies: dict[float | None, Tally]
+    summaries: dict[float | None, Summary]
 
     @property
     def points(self) -> list[Point]:
-        return sorted(Point(lux, tally) for lux, tally in self.tallies.items() if lux is not None)
+        return sorted(Point(lux, summary) for lux, summary in self.summaries.items() if lux is not None)
 
     @property
     def stretches(self) -> list[list[Point]]:
         """The runs of points between levels whose scores are all infinite."""
-        runs = itertools.groupby(self.points, key=lambda point: point.tally.count > 0)
+        runs = itertools.groupby(self.points, key=lambda point: point.summary.count > 0)
         return [list(points) for is_finite, points in runs if is_finite]
 
     @property
     def is_like_for_like(self) -> bool:
-        return len({point.tally.images for point in self.points if point.tally.count}) <= 1
+        return len({point.summary.images for point in self.points if point.summary.count}) <= 1
 
 
 class Finding(NamedTuple):
-    """The light in which a setup's mean score is best, and worst."""
+    """The light in which a condition's mean score is best, and worst."""
 
-    setup: str
+    condition: str
     best: Point
     worst: Point
 
@@ -63,14 +63,14 @@ class Panel(NamedTuple):
 
 class Range(NamedTuple):
     transform: str
-    setup: str
+    condition: str
     lux: float | None
-    tally: Tally
+    summary: Summary
 
     @property
     def parts(self) -> list[str]:
         light = "" if self.lux is None else f"{lux_text(self.lux)} lux"
-        return [part for part in (self.transform, self.setup, light) if part]
+        return [part for part in (self.transform, self.condition, light) if part]
 
 
 @dataclass
@@ -92,12 +92,12 @@ class Chart:
     @property
     def figures(self) -> list[Range]:
         """Everything that is drawn."""
-        points = [Range(curve.transform, curve.setup, *point) for curve in self.curves for point in curve.points]
+        points = [Range(curve.transform, curve.condition, *point) for curve in self.curves for point in curve.points]
         return points + self.ranges
 
     @property
-    def tallies(self) -> list[Tally]:
-        return [figure.tally for figure in self.figures]
+    def summaries(self) -> list[Summary]:
+        return [figure.summary for figure in self.figures]
 
     @property
     def common_parts(self) -> list[str]:
@@ -119,9 +119,9 @@ def _chart(survey: Survey, metric: str, worst: Scored, max_points: int) -> Chart
     chart.findings = _findings(curves, chart.higher_is_better)
     chart.panels = _panels(curves, max_points)
     chart.ranges = _ranges([one for one in series if not (is_swept and one.points)], chart.higher_is_better)
-    if finite := [tally for tally in chart.tallies if tally.count]:
-        ends = [end for tally in finite for end in (tally.lowest, tally.highest)]
-        chart.score_axis = ScoreAxis(ends + [tally.mean for tally in chart.tallies])
+    if finite := [summary for summary in chart.summaries if summary.count]:
+        ends = [end for summary in finite for end in (summary.lowest, summary.highest)]
+        chart.score_axis = ScoreAxis(ends + [summary.mean for summary in chart.summaries])
     else:
         chart.panels = []
     if curves:
@@ -131,64 +131,69 @@ def _chart(survey: Survey, metric: str, worst: Scored, max_points: int) -> Chart
 
 
 def _series(survey: Survey, metric: str) -> list[Series]:
-    levels: dict[tuple[Setup, str | None], dict[float | None, Tally]] = defaultdict(dict)
-    for group, tally in survey.tallies.items():
-        if group.metric == metric and group.setup:
-            levels[group.setup, group.transform][group.lux] = tally
-    names = names_of(setup for setup, _ in levels)
-    return [Series(names[setup], clipped(transform or ""), tallies) for (setup, transform), tallies in levels.items()]
+    levels: dict[tuple[Condition, str | None], dict[float | None, Summary]] = defaultdict(dict)
+    for group, summary in survey.summaries.items():
+        if group.metric == metric and group.condition:
+            levels[group.condition, group.transform][group.lux] = summary
+    names = names_of(condition for condition, _ in levels)
+    return [
+        Series(names[condition], clipped(transform or ""), summaries)
+        for (condition, transform), summaries in levels.items()
+    ]
 
 
 def _findings(curves: list[Series], higher_is_better: bool) -> list[Finding]:
     """Over all transforms. Levels with different images in them cannot be compared, and give no finding."""
-    pooled: dict[str, dict[float, list[Tally]]] = defaultdict(lambda: defaultdict(list))
+    pooled: dict[str, dict[float, list[Summary]]] = defaultdict(lambda: defaultdict(list))
     for curve in curves:
-        for lux, tally in curve.points:
-            pooled[curve.setup][lux].append(tally)
+        for lux, summary in curve.points:
+            pooled[curve.condition][lux].append(summary)
     findings = []
-    for setup, levels in pooled.items():
-        whole = Series(setup, "", {lux: merged(tallies) for lux, tallies in levels.items()})
+    for condition, levels in pooled.items():
+        whole = Series(condition, "", {lux: merged(summaries) for lux, summaries in levels.items()})
         if len(levels) > 1 and whole.is_like_for_like:
-            ordered = sorted(whole.points, key=lambda point: point.tally.mean, reverse=higher_is_better)
-            findings.append(Finding(setup, ordered[0], ordered[-1]))
+            ordered = sorted(whole.points, key=lambda point: point.summary.mean, reverse=higher_is_better)
+            findings.append(Finding(condition, ordered[0], ordered[-1]))
     return findings if len(pooled) <= MAX_FINDINGS else []
 
 
 def _panels(curves: list[Series], max_points: int) -> list[Panel]:
-    """A panel per setup with a line per transform; or, with no transforms to compare, a line per setup."""
+    """A panel per condition with a line per transform; or, with no transforms to compare, a line per condition."""
     compares_transforms = len({curve.transform for curve in curves}) > 1
     order: dict[str, int] = {}
     panels: dict[tuple[str, int], list[Line]] = defaultdict(list)
     for curve in curves:
-        title, label = (curve.setup, curve.transform) if compares_transforms else (curve.transform, curve.setup)
+        title, label = (curve.condition, curve.transform) if compares_transforms else (curve.transform, curve.condition)
         sheet, colour = divmod(order.setdefault(label, len(order)), COLOURS)
-        if len(curve.tallies) <= max_points and ((title, sheet) in panels or len(panels) < MAX_PANELS):
-            max_points -= len(curve.tallies)
+        if len(curve.summaries) <= max_points and ((title, sheet) in panels or len(panels) < MAX_PANELS):
+            max_points -= len(curve.summaries)
             panels[title, sheet].append(Line(label, colour, curve))
     return [Panel(title, lines) for (title, _), lines in panels.items()]
 
 
 def _ranges(series: list[Series], higher_is_better: bool) -> list[Range]:
     """In the run's order; or, if there are too many, the worst."""
-    ranges = [Range(one.transform, one.setup, lux, tally) for one in series for lux, tally in one.tallies.items()]
+    ranges = [
+        Range(one.transform, one.condition, lux, summary) for one in series for lux, summary in one.summaries.items()
+    ]
     if len(ranges) > MAX_RANGES:
         sign = 1 if higher_is_better else -1
-        ranges.sort(key=lambda row: sign * row.tally.mean)
+        ranges.sort(key=lambda row: sign * row.summary.mean)
     return ranges[:MAX_RANGES]
 
 
 def _caveats(chart: Chart, survey: Survey) -> list[str]:
-    tallies = [tally for group, tally in survey.tallies.items() if group.metric == chart.metric]
-    scores, drawn = (sum(tally.count + tally.infinite for tally in some) for some in (tallies, chart.tallies))
+    summaries = [summary for group, summary in survey.summaries.items() if group.metric == chart.metric]
+    scores, drawn = (sum(summary.count + summary.infinite for summary in some) for some in (summaries, chart.summaries))
     caveats = []
-    if infinite := sum(tally.infinite for tally in tallies if tally.count):
+    if infinite := sum(summary.infinite for summary in summaries if summary.count):
         caveats.append(f"The means and ranges leave out {counted(infinite, 'infinite score')}.")
-    if len({point.tally.images for curve in chart.curves for point in curve.points if point.tally.count}) > 1:
+    if len({point.summary.images for curve in chart.curves for point in curve.points if point.summary.count}) > 1:
         caveats.append(
             "The points are not all means of the same images, so a difference may come from the images themselves. "
             "A line whose images change along it is dashed."
         )
-    if len({row.tally.images for row in chart.ranges if row.tally.count}) > 1:
+    if len({row.summary.images for row in chart.ranges if row.summary.count}) > 1:
         caveats.append("The means are not all of the same images, so a difference may come from the images themselves.")
     if survey.rounds_levels:
         caveats.append("The run has many light levels, so each score is drawn at the nearest round level.")

@@ -49,14 +49,14 @@ class Painter:
 
     def _paint_case(self, index: int, case: Case, seconds: float) -> None:
         if not self._drawn:  # However slow the metrics prove, one case has its pictures.
-            self._paint_sights(index, case)
+            self._paint_previews(index, case)
         maps = 0
         for number, measure in enumerate(case.measures):
             if measure.metric not in self._mapless and maps < MAX_MAPS and (not maps or self._spent() < seconds):
                 maps += self._paint_maps(index, case, number, measure)
-        self._paint_sights(index, case)
+        self._paint_previews(index, case)
 
-    def _paint_sights(self, index: int, case: Case) -> None:
+    def _paint_previews(self, index: int, case: Case) -> None:
         """Whatever is still missing of the reference and the test at each level."""
         for lux, frame in case.frames.items():
             for result in frame.values():
@@ -92,12 +92,12 @@ class Painter:
             self._crops[index] = pictures.telling_crop(reference, test)
         for role, seen in (("reference", reference), ("test", test)):
             if seen and role not in self._drawn.get((index, lux), ()):
-                self._send("frame", index, lux, {role: self._sight(seen, self._crops[index])})
+                self._send("frame", index, lux, {role: self._preview(seen, self._crops[index])})
                 self._drawn.setdefault((index, lux), set()).add(role)
         self._started = self._started or time.monotonic()
         return view.map, test
 
-    def _sight(self, seen: Simulation, crop: pictures.Crop | None) -> dict[str, Any]:
+    def _preview(self, seen: Simulation, crop: pictures.Crop | None) -> dict[str, Any]:
         return {
             "whole": self._picture(pictures.overview(seen)),
             "detail": crop and self._picture(pictures.detail(seen, crop)),
@@ -106,6 +106,7 @@ class Painter:
             "white": seen.white,
             "display": seen.display and clipped(seen.display),
             "lux": seen.lux,
+            "isLight": seen.is_simulated,
             "summary": clipped(seen.summary),
         }
 

@@ -10,8 +10,8 @@ import yaml
 
 from liqa_core import Run
 from liqa_report.charts import charts_of
+from liqa_report.conditions import CODE_VALUES, STORED_LIGHT
 from liqa_report.gallery import Gallery
-from liqa_report.setups import CODE_VALUES, STORED_LIGHT
 from liqa_report.survey import Survey
 from liqa_report.table import table_of
 from liqa_report.viewer import viewer_of
@@ -21,7 +21,7 @@ MAX_LISTED = 40
 MAX_PIPELINE = 30_000
 
 
-def render_page(run: Run, survey: Survey, gallery: Gallery, fingerprint: str) -> Iterator[str]:
+def render_page(run: Run, survey: Survey, gallery: Gallery, digest: str) -> Iterator[str]:
     """The page in pieces, so that it is never in memory whole."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("liqa_report", "page"),
@@ -33,18 +33,18 @@ def render_page(run: Run, survey: Survey, gallery: Gallery, fingerprint: str) ->
     environment.filters |= {"score": score_text, "lux": lux_text, "counted": counted, "clipped": clipped}
     environment.filters["thousands"] = "{:,}".format
     cases, links = viewer_of(gallery)
-    setups = {group.setup for group in survey.tallies if group.setup}
-    displays = {setup.display for setup in setups}
+    conditions = {group.condition for group in survey.summaries if group.condition}
+    displays = {condition.display for condition in conditions}
     return environment.get_template("report.html").generate(
         run=run,
         name=run.folder.resolve().name,
         date=_date(run.finished or run.started),
-        fingerprint=fingerprint,
+        digest=digest,
         survey=survey,
         displays=displays - {CODE_VALUES.display, STORED_LIGHT},
-        has_code_values=CODE_VALUES in setups,
+        has_code_values=CODE_VALUES in conditions,
         has_stored_light=STORED_LIGHT in displays,
-        pins=sorted({setup.pin for setup in setups if setup.pin}),
+        pins=sorted({condition.pin for condition in conditions if condition.pin}),
         charts=charts_of(survey),
         table=table_of(survey, links),
         gallery=gallery,

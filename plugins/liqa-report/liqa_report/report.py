@@ -6,7 +6,7 @@ from pathlib import Path
 
 from liqa_core import Run, notice
 from liqa_core.files import replacing
-from liqa_report.fingerprint import Fingerprint, fingerprint_in, fingerprint_of
+from liqa_report.digest import ReportDigest, digest_in, digest_of
 
 FILE_NAME = "report.html"
 # After a run, pictures get a small share of the time that it took, within limits.
@@ -17,7 +17,7 @@ LEAST_SECONDS, DEFAULT_SECONDS = 2.0, 10.0
 def refresh_report(folder: Path) -> Path:
     """Write the report, unless the one that is there shows these very results."""
     run, path = Run(folder), folder / FILE_NAME
-    if not (known := fingerprint_in(path)) or known != fingerprint_of(run):
+    if not (known := digest_in(path)) or known != digest_of(run):
         _write(run, (), _seconds_after(run), is_final=True)
     return path
 
@@ -39,11 +39,11 @@ def _write(run: Run, images: Sequence[str], seconds: float, *, is_final: bool) -
     from liqa_report.rendering import render_page
     from liqa_report.survey import Survey
 
-    fingerprint = Fingerprint(run)
-    survey = Survey(run.config, fingerprint.passing(run))
+    digest = ReportDigest(run)
+    survey = Survey(run.config, digest.passing(run))
     gallery = paint_gallery(run.folder, choose_cases(run, survey, images) if seconds else [], seconds)
     if gallery.problems:
         notice(f"The report lacks some pictures. {gallery.problems[0]}")
-    page = render_page(run, survey, gallery, fingerprint.text if is_final or not gallery.problems else "")
+    page = render_page(run, survey, gallery, digest.text if is_final or not gallery.problems else "")
     with replacing(run.folder / FILE_NAME) as new, new.open("w", encoding="utf-8", errors="backslashreplace") as stream:
         stream.writelines(page)

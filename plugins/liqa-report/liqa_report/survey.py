@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from liqa_core import Result
 from liqa_report.citations import Citations
+from liqa_report.conditions import Condition, condition_of, lux_of, pins_in
 from liqa_report.messages import Messages
-from liqa_report.setups import Setup, lux_of, pins_in, setup_of
-from liqa_report.tally import Scored, Tally, merged
+from liqa_report.summary import Scored, Summary, merged
 
 MAX_ROWS = 5_000
 MAX_GROUPS = 2_500
@@ -19,10 +19,10 @@ _ROUND_LEVELS = (1, 1.5, 2, 3, 5, 7, 10)
 
 
 class Group(NamedTuple):
-    """Rows that differ only in their images. With no `setup`: a metric's rows beyond the first `MAX_GROUPS` groups."""
+    """Rows that differ only in their images. With no `condition`: a metric's rows beyond `MAX_GROUPS` groups."""
 
     metric: str
-    setup: Setup | None
+    condition: Condition | None
     transform: str | None
     lux: float | None
 
@@ -34,7 +34,7 @@ class Survey:
         self.pins = pins_in(config)
         self.row_count = self.image_count = 0
         self.higher_is_better: dict[str, bool] = {}
-        self.tallies: dict[Group, Tally] = {}
+        self.summaries: dict[Group, Summary] = {}
         self.quota = MAX_ROWS
         self.levels: set[float] = set()
         self.rounds_levels = False
@@ -50,8 +50,8 @@ class Survey:
     def worst_first(self) -> dict[str, list[Scored]]:
         """The kept rows of each metric that has any."""
         rows: dict[str, list[Scored]] = {metric: [] for metric in self.higher_is_better}
-        for group, tally in self.tallies.items():
-            rows[group.metric] += tally.worst
+        for group, summary in self.summaries.items():
+            rows[group.metric] += summary.worst
         return {metric: sorted(own, reverse=True) for metric, own in rows.items() if own}
 
     def _add(self, result: Result) -> None:
@@ -67,9 +67,9 @@ class Survey:
         if result.condition and (result.condition["reference"] or {}).get("display"):
             self.compares_on_displays = True
         row = Scored(-result.score if result.higher_is_better else result.score, -self.row_count, result.score, result)
-        self._kept += self._tally_for(result).add(row, self.quota)
+        self._kept += self._summary_for(result).add(row, self.quota)
         while self._kept > MAX_ROWS and self.quota > 1:
-            longest = max(len(tally.worst) for tally in self.tallies.values())
+            longest = max(len(summary.worst) for summary in self.summaries.values())
             self.quota = max(1, longest * 9 // 10)
             self._trim()
 
@@ -80,33 +80,33 @@ class Survey:
         if len(self._images) < _REMEMBERED_IMAGES:
             self._images.add(image)
 
-    def _tally_for(self, result: Result) -> Tally:
+    def _summary_for(self, result: Result) -> Summary:
         lux = lux_of(result)
         if lux is not None and not self.rounds_levels:
             self.levels.add(lux)
             if len(self.levels) > MAX_LEVELS:
                 self._round_levels()
         level = round_level(lux) if self.rounds_levels else lux
-        group = Group(result.metric, setup_of(result, self.pins), result.transform, level)
-        if group not in self.tallies and len(self.tallies) >= MAX_GROUPS:
+        group = Group(result.metric, condition_of(result, self.pins), result.transform, level)
+        if group not in self.summaries and len(self.summaries) >= MAX_GROUPS:
             group = Group(result.metric, None, None, None)
-        if group not in self.tallies:
-            self.tallies[group] = Tally()
-        return self.tallies[group]
+        if group not in self.summaries:
+            self.summaries[group] = Summary()
+        return self.summaries[group]
 
     def _round_levels(self) -> None:
         """Pairs that each bring their own lux would otherwise make a group apiece."""
         self.rounds_levels = True
         parts = defaultdict(list)
-        for group, tally in self.tallies.items():
-            parts[group._replace(lux=round_level(group.lux))].append(tally)
-        self.tallies = {group: merged(tallies) for group, tallies in parts.items()}
+        for group, summary in self.summaries.items():
+            parts[group._replace(lux=round_level(group.lux))].append(summary)
+        self.summaries = {group: merged(summaries) for group, summaries in parts.items()}
         self._trim()
 
     def _trim(self) -> None:
-        for tally in self.tallies.values():
-            tally.trim(self.quota)
-        self._kept = sum(len(tally.worst) for tally in self.tallies.values())
+        for summary in self.summaries.values():
+            summary.trim(self.quota)
+        self._kept = sum(len(summary.worst) for summary in self.summaries.values())
 
 
 def round_level(lux: float | None) -> float | None:

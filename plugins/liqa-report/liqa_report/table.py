@@ -7,9 +7,9 @@ from typing import Any
 from jinja2.utils import htmlsafe_json_dumps
 
 from liqa_report.cases import subject_of
-from liqa_report.setups import CODE_VALUES, lux_of, names_of, setup_of
+from liqa_report.conditions import CODE_VALUES, condition_of, lux_of, names_of
+from liqa_report.summary import Scored
 from liqa_report.survey import Survey
-from liqa_report.tally import Scored
 from liqa_report.viewer import Links
 from liqa_report.wording import clipped, score_text
 
@@ -36,8 +36,8 @@ def table_of(survey: Survey, links: Links) -> Table:
 
 def _rows(rows: list[Scored], survey: Survey, links: Links) -> list[dict[tuple[str, str], Any]]:
     """Each as values by the kind and title of their column."""
-    setups = [setup_of(row.result, survey.pins) for row in rows]
-    names = names_of(setups)
+    conditions = [condition_of(row.result, survey.pins) for row in rows]
+    names = names_of(conditions)
     return [
         {
             ("name", "Test"): clipped(result.test),
@@ -45,7 +45,7 @@ def _rows(rows: list[Scored], survey: Survey, links: Links) -> list[dict[tuple[s
             if result.reference and result.reference != result.test
             else None,
             ("choice", "Transform"): result.transform and clipped(result.transform),
-            ("choice", "Display"): None if setup == CODE_VALUES else names[setup],
+            ("choice", "Display"): None if condition == CODE_VALUES else names[condition],
             ("lux", "Lux"): lux_of(result),
             **{
                 ("own", clipped(title, 40)): clipped(value, 60)
@@ -55,7 +55,7 @@ def _rows(rows: list[Scored], survey: Survey, links: Links) -> list[dict[tuple[s
             ("score", "Score"): score_text(score),
             ("link", "Pictures"): links.get((subject_of(result, survey.pins), lux_of(result))),
         }
-        for (_, _, score, result), setup in zip(rows, setups, strict=True)
+        for (_, _, score, result), condition in zip(rows, conditions, strict=True)
     ]
 
 

@@ -4,8 +4,8 @@ from collections import Counter
 from typing import Any
 
 from liqa_report.cases import Case, Subject
+from liqa_report.conditions import names_of
 from liqa_report.gallery import Gallery
-from liqa_report.setups import names_of
 from liqa_report.wording import clipped, score_text
 
 Links = dict[tuple[Subject, float | None], tuple[int, int]]
@@ -13,7 +13,7 @@ Links = dict[tuple[Subject, float | None], tuple[int, int]]
 
 def viewer_of(gallery: Gallery) -> tuple[list[dict[str, Any]], Links]:
     """The cases that have pictures, and the position in them of each subject and light level."""
-    names = names_of(case.subject.setup for case in gallery.cases)
+    names = names_of(case.subject.condition for case in gallery.cases)
     cases: list[dict[str, Any]] = []
     links: Links = {}
     for index, case in enumerate(gallery.cases):
@@ -22,10 +22,10 @@ def viewer_of(gallery: Gallery) -> tuple[list[dict[str, Any]], Links]:
             continue
         levels = sorted(drawn, key=lambda lux: lux or 0)
         links |= {(case.subject, lux): (len(cases), position) for position, lux in enumerate(levels)}
-        reference, test, transform, setup = case.subject
+        reference, test, transform, condition = case.subject
         cases.append(
             {
-                "label": " · ".join(clipped(part) for part in (test, transform, names[setup]) if part),
+                "label": " · ".join(clipped(part) for part in (test, transform, names[condition]) if part),
                 "reference": clipped(reference),
                 "test": clipped(test) + (f" · {clipped(transform)}" if transform else ""),
                 "measures": _measures(case, gallery),

@@ -29,11 +29,11 @@ def test_each_condition_keeps_its_worst_rows_and_the_mean_of_all(row, higher):
     rows = [row(str(index), s, lux=lux, higher=higher) for lux in scores for index, s in enumerate(scores[lux])]
     survey = Survey({}, rows)
     assert 0.8 * MAX_ROWS < len(survey.worst_first()["psnr"]) <= MAX_ROWS
-    for group, tally in survey.tallies.items():
+    for group, summary in survey.summaries.items():
         expected = sorted(scores[group.lux], reverse=not higher)[: survey.quota]
-        assert [kept.score for kept in sorted(tally.worst, reverse=True)] == expected
-        assert tally.mean == pytest.approx(scores[group.lux].mean())
-        assert (tally.lowest, tally.highest) == (scores[group.lux].min(), scores[group.lux].max())
+        assert [kept.score for kept in sorted(summary.worst, reverse=True)] == expected
+        assert summary.mean == pytest.approx(scores[group.lux].mean())
+        assert (summary.lowest, summary.highest) == (scores[group.lux].min(), scores[group.lux].max())
 
 
 def test_memory_does_not_follow_the_rows(row, monkeypatch):
@@ -87,7 +87,7 @@ def test_a_lux_for_each_pair_is_rounded_for_the_chart_only(row, page_of, visit):
     rows = [row(f"{i}.png", 100 - i / 10, lux=1.01**i) for i in range(900)]
     [chart] = charts_of(Survey({}, rows))
     assert [point.lux for point in chart.curves[0].points][:8] == [1, 1.5, 2, 3, 5, 7, 10, 15]
-    assert sum(tally.count for tally in chart.tallies) == 900
+    assert sum(summary.count for summary in chart.summaries) == 900
     page = visit(page_of(rows))
     assert "nearest round level" in page.inner_text("#answer")
     assert page.locator("#table td.lux").first.inner_text() == f"{1.01**899:,.10g}"
@@ -144,7 +144,7 @@ def test_the_columns_of_a_table_sort_as_numbers(row, page_of, visit):
 def test_any_scores_can_be_charted(row, scores, is_swept):
     rows = [row("a", score, lux=index * is_swept) for index, score in enumerate(scores)]
     [chart] = charts_of(Survey({}, rows))
-    assert sum(tally.count + tally.infinite for tally in chart.tallies) == len(scores)
+    assert sum(summary.count + summary.infinite for summary in chart.summaries) == len(scores)
     assert bool(chart.score_axis) == any(map(math.isfinite, scores))
 
 

@@ -112,7 +112,7 @@ def test_images_are_chosen_worst_first_or_by_name(sweep):
     survey = Survey(run.config, run)
     cases = choose_cases(run, survey, [])
     assert len(cases) == 8
-    assert {case.subject.setup.display for case in cases[:2]} == {"phone", "laptop"}
+    assert {case.subject.condition.display for case in cases[:2]} == {"phone", "laptop"}
     named = choose_cases(run, survey, ["=1+1.png", "encodes/a*"])
     assert {case.subject.test for case in named} == {"encodes/=1+1.png", 'encodes/a,"b".png'}
 

@@ -3,11 +3,14 @@
 from typing import TYPE_CHECKING
 
 from liqa_core import Transform, hookimpl
-from liqa_studies.agreement.study import Agreement, Evaluation, evaluate
-from liqa_studies.dimming.study import BrightnessCurve, Requirement, brightness
+from liqa_studies.agreement.rows import Agreement
+from liqa_studies.agreement.study import Evaluation, evaluate
+from liqa_studies.dimming.rows import Requirement
+from liqa_studies.dimming.study import BrightnessCurve, brightness
 from liqa_studies.thresholds.geometry import Rotate, Scale, Translate
 from liqa_studies.thresholds.illuminant import Illuminant
-from liqa_studies.thresholds.study import Invariance, Threshold, invariance
+from liqa_studies.thresholds.rows import Threshold
+from liqa_studies.thresholds.study import Invariance, invariance
 
 if TYPE_CHECKING:
     import click

@@ -18,9 +18,6 @@ from liqa_core.files import images_in
 Numbers = NDArray[np.float64]
 Progress = Callable[[int, int], None]
 
-# Each round would start its processes anew, which takes longer than scoring a few images on threads.
-_TASKS_WORTH_PROCESSES = 200
-
 
 class StudyOptions(Options, total=False):
     """The options of `liqa_core.score_pairs`."""
@@ -115,8 +112,6 @@ class Rounds:
 
     def score(self, pairs: Sequence[Pair], transforms: Sequence[Transform] = ()) -> list[Series]:
         options = dict(self.options)
-        if len(pairs) * max(1, len(transforms)) < _TASKS_WORTH_PROCESSES:
-            options["jobs"] = 1
         if progress := options.get("progress"):
             options["progress"] = lambda done, total: progress(self._rows_done + done, self._rows_done + total)
         found = score_series(pairs, options, transforms)

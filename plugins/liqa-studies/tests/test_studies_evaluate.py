@@ -73,7 +73,7 @@ def test_agreement_is_positive_for_either_direction_of_metric_and_rating(rows, w
     assert [whole(dmos).srocc, whole(dmos, metrics="mse").srocc] == pytest.approx([expected] * 2)
     opposed = whole(dmos, better="higher")
     assert opposed.srocc == pytest.approx(-expected)
-    assert "--better lower" in opposed.notes[0]
+    assert "better='lower'" in opposed.notes[0]
 
 
 def test_a_table_as_a_spreadsheet_saves_it(rows, write, tmp_path):

@@ -183,7 +183,7 @@ def test_scores_of_tid2013_give_the_papers_scale(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"metrics": "mse"}, "--ratings TABLE .* --equalisation A,B"),
+        ({"metrics": "mse"}, "ratings= .* equalisation="),
         ({"equalisation": (1, -1)}, "above 0"),
         ({"equalisation": [(1, 1), (1, 2)]}, "one for each metric"),
         ({"equalisation": (1, 1), "ratings": "a.csv"}, "not both"),

@@ -12,25 +12,25 @@ function fill(id, name, content, note = "") {
   byId(id).querySelector(".note").textContent = note;
 }
 
-function showSight(role, sight, commonWhite) {
-  byId(role).hidden = !sight;
-  if (!sight) return;
-  const isDetail = sight.detail && byId("detail").checked;
-  const white = commonWhite ?? sight.white;
-  const place = sight.display ? `${sight.display} at ${numberText(sight.lux)} lux` : sight.summary;
+function showPreview(role, preview, commonWhite) {
+  byId(role).hidden = !preview;
+  if (!preview) return;
+  const isDetail = preview.detail && byId("detail").checked;
+  const white = commonWhite ?? preview.white;
+  const place = preview.display ? `${preview.display} at ${numberText(preview.lux)} lux` : preview.summary;
   const image = element("img", {
-    src: pictures[isDetail ? sight.detail : sight.whole],
+    src: pictures[isDetail ? preview.detail : preview.whole],
     alt: `The ${role} image: ${place}`,
-    className: isDetail ? "actual" : Math.max(...sight.size) < ENLARGED_BELOW ? "enlarged" : "",
+    className: isDetail ? "actual" : Math.max(...preview.size) < ENLARGED_BELOW ? "enlarged" : "",
     decoding: "sync",
   });
-  if (white !== sight.white) {
+  if (white !== preview.white) {
     for (const channel of byId(`expose-${role}`).firstElementChild.children) {
-      channel.setAttribute("slope", sight.white / white);
+      channel.setAttribute("slope", preview.white / white);
     }
     image.style.filter = `url(#expose-${role})`;
   }
-  const isLight = !sight.summary.startsWith("code values");
+  const isLight = preview.isLight;
   fill(role, currentCase()[role], image, isLight ? `${place}; white is ${numberText(white, 3)}\u00a0cd/m²` : place);
 }
 
@@ -67,7 +67,7 @@ function showFrame() {
   const canShareWhite = frame.test.display && new Set(whites).size > 1;
   byId("exposure").parentElement.hidden = !canShareWhite;
   const commonWhite = canShareWhite && byId("exposure").checked ? Math.max(...whites) : null;
-  for (const role of ROLES) showSight(role, frame[role], commonWhite);
+  for (const role of ROLES) showPreview(role, frame[role], commonWhite);
   showMap(frame);
   byId("measures").querySelectorAll("b").forEach((score, index) => (score.textContent = frame.scores[index]));
   byId("caveat").textContent = caveat(frame.test);

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from liqa_studies.agreement.study import Agreement
+from liqa_studies.agreement.rows import Agreement
+from liqa_studies.database import Database
 from liqa_studies.figures import in_legend, look, panels, score_label, wrapped
-from liqa_studies.ratings import Ratings
 
 _MAX_MARKED_GROUPS = 25
 
 
-def plot_agreement(rows: Sequence[Agreement], ratings: Ratings, path: str | os.PathLike[str]) -> None:
+def plot_agreement(rows: Sequence[Agreement], ratings: Database, path: str | os.PathLike[str]) -> None:
     wholes = [row for row in rows if row.group is None]
     groups = _marked_groups(rows, ratings)
     captions = [f"{len(ratings.pairs)} ratings from {ratings.path.name}", *(row._series.summary for row in wholes)]
@@ -27,7 +27,7 @@ def plot_agreement(rows: Sequence[Agreement], ratings: Ratings, path: str | os.P
             axes.set_title(f"{wrapped(row._series.label)}\n{_figures(row)}")
 
 
-def _marked_groups(rows: Sequence[Agreement], ratings: Ratings) -> dict[str, list[int]]:
+def _marked_groups(rows: Sequence[Agreement], ratings: Database) -> dict[str, list[int]]:
     """The groups of the first grouping column, if the eye can tell that many apart."""
     column = next((column for row in rows for column in row.group or ()), None)
     if column and len(groups := ratings.groups(column)) <= _MAX_MARKED_GROUPS:
@@ -35,7 +35,7 @@ def _marked_groups(rows: Sequence[Agreement], ratings: Ratings) -> dict[str, lis
     return {"Rated image": list(range(len(ratings.pairs)))}
 
 
-def _scatter(axes: Axes, row: Agreement, ratings: Ratings, groups: dict[str, list[int]]) -> None:
+def _scatter(axes: Axes, row: Agreement, ratings: Database, groups: dict[str, list[int]]) -> None:
     scores = row._series.scores
     dots: dict[str, Any] = {
         "linestyle": "",

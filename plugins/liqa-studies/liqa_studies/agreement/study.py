@@ -8,38 +8,14 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from liqa_core import LiqaError, Pair, Result, load_metric
+from liqa_core import LiqaError, Pair, Result, load_metric, option_text
 from liqa_studies.agreement.measures import MEASURES, MIN_RANKED_ROWS, Sample
-from liqa_studies.ratings import Ratings, read_ratings
+from liqa_studies.agreement.rows import Agreement
+from liqa_studies.database import Database, read_database
 from liqa_studies.series import Series, StudyOptions, as_list, score_series
 
 DEFAULT_METRICS = ("psnr", "ssim")
 _FEW_REFERENCES = 5
-
-
-@dataclass(frozen=True, kw_only=True)
-class Agreement:
-    """One metric, in one condition, on all the rows or on one `group`. A measure that is undefined is None.
-
-    `n` counts the rows that have a score. `infinite` of those count in SROCC and KROCC only; `failed` rows in nothing.
-    """
-
-    metric: str
-    group: Mapping[str, str] | None
-    n: int
-    srocc: float | None
-    krocc: float | None
-    plcc: float | None
-    rmse: float | None
-    intervals: Mapping[str, tuple[float, float]]
-    resampled: Literal["references", "images"]
-    fit: str | None
-    failed: int
-    infinite: int
-    condition: Mapping[str, Any] | None
-    notes: tuple[str, ...]
-    _series: Series = field(repr=False, compare=False)
-    _sample: Sample = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -47,7 +23,7 @@ class Evaluation:
     """For each metric and condition, a row for the whole table and then one for each group."""
 
     rows: Sequence[Agreement]
-    _ratings: Ratings = field(repr=False, compare=False)
+    _ratings: Database = field(repr=False, compare=False)
 
     def to_json(self) -> list[dict[str, Any]]:
         """The rows as `--format json` prints them."""
@@ -78,7 +54,7 @@ def evaluate(
         raise LiqaError(f"better cannot be {better}. Give 'higher' or 'lower'.")
     if resamples < 0 or not 0 <= seed < 2**32:
         raise LiqaError("resamples must be 0 or more, and seed from 0 to 4294967295.")
-    ratings = read_ratings(table)
+    ratings = read_database(table)
     if better:
         ratings = dataclasses.replace(ratings, higher_is_better=better == "higher")
     _check_enough(ratings)
@@ -93,7 +69,7 @@ def evaluate(
     return Evaluation(rows, ratings)
 
 
-def _check_enough(ratings: Ratings) -> None:
+def _check_enough(ratings: Database) -> None:
     if (count := len(ratings.values)) < MIN_RANKED_ROWS:
         raise LiqaError(f"{ratings.path} has too few rows: {count}. A correlation needs at least {MIN_RANKED_ROWS}.")
     if not np.ptp(ratings.values):
@@ -103,15 +79,15 @@ def _check_enough(ratings: Ratings) -> None:
         )
 
 
-def _score(ratings: Ratings, options: Mapping[str, Any]) -> list[Series]:
+def _score(ratings: Database, options: Mapping[str, Any]) -> list[Series]:
     metrics = as_list(options.get("metrics")) or list(DEFAULT_METRICS)
     stored = [_stored_series(ratings, metric) for metric in metrics]
     if all(stored):
         return list(filter(None, stored))
     ratings.check_images()
     is_pinned = options.get("ref_lux") is not None or options.get("ref_display") is not None
-    if not (ratings.has_references or is_pinned) and (needy := list(filter(_needs_reference, metrics))):
-        raise LiqaError(f"{needy[0]} needs references. Add a column 'reference' to {ratings.path}.")
+    if not (ratings.has_references or is_pinned) and (in_need := list(filter(_needs_reference, metrics))):
+        raise LiqaError(f"{in_need[0]} needs references. Add a column 'reference' to {ratings.path}.")
     return score_series(ratings.pairs, {**options, "metrics": metrics})
 
 
@@ -122,7 +98,7 @@ def _needs_reference(metric: Any) -> bool:
         return False
 
 
-def _stored_series(ratings: Ratings, metric: Any) -> Series | None:
+def _stored_series(ratings: Database, metric: Any) -> Series | None:
     if (scores := ratings.stored_scores(metric)) is None:
         return None
     higher_is_better = load_metric(metric).higher_is_better
@@ -144,7 +120,7 @@ def _stored_series(ratings: Ratings, metric: Any) -> Series | None:
 
 
 def _agreement(
-    series: Series, ratings: Ratings, group: dict[str, str] | None, members: list[int], resamples: int, seed: int
+    series: Series, ratings: Database, group: dict[str, str] | None, members: list[int], resamples: int, seed: int
 ) -> Agreement:
     part = dataclasses.replace(series, results=[series.results[index] for index in members])
     scored = [index for index in members if not series.results[index].error]
@@ -154,7 +130,7 @@ def _agreement(
     values, infinite = sample.values(), int(np.sum(~sample.finite))
     notes = list(sample.notes)
     if group is None:
-        notes += _remarks(part, ratings, infinite, values.get("srocc", 0))
+        notes += _notes(part, ratings, infinite, values.get("srocc", 0))
         if resamples and values and len(set(units)) < _FEW_REFERENCES:
             notes.append(f"With only {len(set(units))} {resampled} to resample, the intervals are unreliable.")
     srocc, krocc, plcc, rmse = map(values.get, MEASURES)
@@ -185,17 +161,18 @@ def _units(pairs: Sequence[Pair]) -> tuple[Literal["references", "images"], list
     return "images", [os.fspath(pair.test) for pair in pairs]
 
 
-def _remarks(series: Series, ratings: Ratings, infinite: int, srocc: float) -> list[str]:
-    remarks = []
+def _notes(series: Series, ratings: Database, infinite: int, srocc: float) -> list[str]:
+    notes = []
     total = len(series.results)
     if errors := series.errors:
         first = " ".join(list(dict.fromkeys(errors))[:3])
-        remarks.append(f"{len(errors)} of {total} rows failed, and are left out. {first}")
+        notes.append(f"{len(errors)} of {total} rows failed, and are left out. {first}")
     if infinite:
-        remarks.append(f"{infinite} of {total} scores are infinite: ranked in SROCC and KROCC, left out of the fit.")
+        notes.append(f"{infinite} of {total} scores are infinite: ranked in SROCC and KROCC, left out of the fit.")
     if len({result.condition is None for result in series.results if not result.error}) > 1:
-        remarks.append("Only some rows are seen on a display, so the scores are on two scales. Give a --display.")
+        notes.append(f"Only some rows are seen on a display, so there are two scales. Give {option_text('display')}.")
     if srocc < 0:
         taken, other = ("higher", "lower") if ratings.higher_is_better else ("lower", "higher")
-        remarks.append(f"It opposes the ratings, taking {taken} {ratings.name} as better. If wrong: --better {other}.")
-    return remarks
+        fix = option_text("better", other)
+        notes.append(f"It opposes the ratings, taking {taken} {ratings.name} as better. If wrong: {fix}.")
+    return notes

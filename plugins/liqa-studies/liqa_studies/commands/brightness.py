@@ -47,7 +47,7 @@ def brightness_command(images: Sequence[str], output: str | None, plot: str | No
     if form == "json":
         print_json(curve.to_json())
     elif form == "csv":
-        print_csv(COLUMNS, table_rows(curve))
+        print_csv(COLUMNS, table_rows(curve.rows))
     else:
         rows = [[row.lux, row.peak, row.score, "reached" if row.reached else "unreachable"] for row in curve.rows]
         print_table(["Lux", "Peak (cd/m²)", curve.rows[0].metric, "Target"], rows)

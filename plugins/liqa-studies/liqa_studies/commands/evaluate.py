@@ -7,7 +7,8 @@ import click
 
 from liqa_core.cli import print_csv, print_json, print_table, progress_bar, say
 from liqa_studies.agreement.measures import MEASURES
-from liqa_studies.agreement.study import Agreement, evaluate
+from liqa_studies.agreement.rows import Agreement
+from liqa_studies.agreement.study import evaluate
 from liqa_studies.commands.shared import check_plot, say_once, study_options
 
 

@@ -7,7 +7,8 @@ import click
 
 from liqa_core.cli import print_csv, print_json, print_table, progress_bar
 from liqa_studies.commands.shared import TwoNumbers, check_plot, say_once, study_options
-from liqa_studies.thresholds.study import Threshold, invariance
+from liqa_studies.thresholds.rows import Threshold
+from liqa_studies.thresholds.study import invariance
 from liqa_studies.thresholds.sweeps import NAMES
 
 _FIGURES = ("low", "threshold", "high", "margin", "human")

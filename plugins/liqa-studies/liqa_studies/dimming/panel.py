@@ -8,6 +8,7 @@ from typing import Any
 
 from liqa_core import DisplayModel, LiqaError
 from liqa_core.viewing import load_display
+from liqa_studies.dimming.rows import Requirement
 from liqa_studies.series import as_list
 
 # For a display that states no lowest peak, in cd/m².
@@ -44,10 +45,10 @@ class Panel:
         fixed = {"peak": peak, "min_peak": peak, "auto_brightness": None}
         return self._with({name: value for name, value in fixed.items() if name in self._parameters})
 
-    def following(self, curve: Sequence[tuple[float, float]]) -> DisplayModel:
+    def following(self, rows: Sequence[Requirement]) -> DisplayModel:
         if "auto_brightness" not in self._parameters:
             raise LiqaError(f"The display model '{self.model.name}' has no auto-brightness. Write the curve as CSV.")
-        return self._with({"auto_brightness": tuple(curve)})
+        return self._with({"auto_brightness": tuple((row.lux, row.peak) for row in rows)})
 
     @property
     def _parameters(self) -> list[str]:

@@ -1,20 +1,28 @@
 """The peak that each ambient level needs, and the score that it gives."""
 
 import os
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from liqa_studies.dimming.study import BrightnessCurve
+from liqa_studies.dimming.rows import Requirement
 from liqa_studies.figures import in_legend, panels, score_label
 from liqa_studies.series import Numbers
 
 
-def plot_curve(curve: BrightnessCurve, path: str | os.PathLike[str]) -> None:
-    first, (lowest, highest) = curve.rows[0], curve._panel.limits
-    with panels(path, 2, [curve._summary]) as (peaks, scores):
-        _draw(peaks, curve, [row.peak for row in curve.rows])
+def plot_curve(
+    rows: Sequence[Requirement],
+    limits: tuple[float, float],
+    caption: str,
+    path: str | os.PathLike[str],
+    *,
+    higher_is_better: bool,
+) -> None:
+    first, (lowest, highest) = rows[0], limits
+    with panels(path, 2, [caption]) as (peaks, scores):
+        _draw(peaks, rows, [row.peak for row in rows])
         for limit in (lowest, highest):
             peaks.axhline(limit, color="0.45", linestyle=":", linewidth=1, **in_legend("Limits of the display"))
         peaks.set(title="Required brightness", ylabel="Peak luminance (cd/m²)", yscale="log")
@@ -23,20 +31,20 @@ def plot_curve(curve: BrightnessCurve, path: str | os.PathLike[str]) -> None:
         peaks.yaxis.set_major_formatter(_plain)
         peaks.yaxis.set_minor_formatter(NullFormatter())
 
-        _draw(scores, curve, [row.score for row in curve.rows])
+        _draw(scores, rows, [row.score for row in rows])
         scores.axhline(
             first.target, color="black", linestyle="--", linewidth=1, **in_legend(f"Target, {first.target:g}")
         )
-        scores.set(title="Quality at that brightness", ylabel=score_label(first.metric, curve._higher_is_better))
+        scores.set(title="Quality at that brightness", ylabel=score_label(first.metric, higher_is_better))
         # Scores that all sit on the target would otherwise be magnified until the search's last digits show.
         bottom, top = scores.get_ylim()
         least = 0.02 * abs(first.target)
         scores.set_ylim(min(bottom, first.target - least), max(top, first.target + least))
 
 
-def _draw(axes: Axes, curve: BrightnessCurve, values: list[float]) -> None:
-    lux, heights = np.array([row.lux for row in curve.rows]), np.array(values)
-    reached = np.array([row.reached for row in curve.rows])
+def _draw(axes: Axes, rows: Sequence[Requirement], values: list[float]) -> None:
+    lux, heights = np.array([row.lux for row in rows]), np.array(values)
+    reached = np.array([row.reached for row in rows])
     _lay_out_lux(axes, lux)
     axes.plot(lux, heights, color="C0", linewidth=1)
     if reached.any():

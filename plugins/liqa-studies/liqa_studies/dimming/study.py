@@ -1,34 +1,23 @@
 """`brightness`: the lowest peak at which images keep a target quality, for each ambient light."""
 
+import dataclasses
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from liqa_core import DisplayModel, LiqaError, Pair, notice
+from liqa_core import Citation, DisplayModel, LiqaError, Pair, Result, notice, option_text
 from liqa_studies.dimming.panel import Panel
+from liqa_studies.dimming.rows import Requirement
 from liqa_studies.dimming.search import best_peak, next_peaks
+from liqa_studies.dimming.writing import write_curve
 from liqa_studies.series import Numbers, Rounds, Series, StudyOptions, as_list, list_images
 
 DEFAULT_LUX = (0, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000)
 _POOLS: dict[str, Callable[[Numbers], Any]] = {"mean": np.mean, "worst": np.min}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Requirement:
-    """The `peak`, in cd/m², for one ambient level. If the target is not `reached`, the peak with the best `score`."""
-
-    metric: str
-    target: float
-    lux: float
-    peak: float
-    score: float
-    reached: bool
-    condition: Mapping[str, Any]
-    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -43,7 +32,7 @@ class BrightnessCurve:
     @property
     def display(self) -> DisplayModel:
         """The display, with this curve as its auto-brightness."""
-        return self._panel.following([(row.lux, row.peak) for row in self.rows])
+        return self._panel.following(self.rows)
 
     def to_json(self) -> list[dict[str, Any]]:
         """The rows as `--format json` prints them."""
@@ -51,15 +40,13 @@ class BrightnessCurve:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a table for a display file's `auto_brightness` (.csv), or a whole display file (.yaml, .json)."""
-        from liqa_studies.dimming.writing import write_curve
-
-        write_curve(self, path)
+        write_curve(self.rows, self._panel, path)
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Write the peak and the score against ambient light, as PNG, SVG or PDF."""
         from liqa_studies.dimming.plot import plot_curve
 
-        plot_curve(self, path)
+        plot_curve(self.rows, self._panel.limits, self._summary, path, higher_is_better=self._higher_is_better)
 
 
 def brightness(
@@ -99,7 +86,8 @@ def brightness(
         peak = best_peak(quality[lux], sign * target)
         rows.append(_requirement(scored[lux][peak], panel, target, lux, peak, sign * quality[lux][peak]))
     subject = f"The {pool} score of {len(images)} images" if len(images) > 1 else "The image"
-    return BrightnessCurve(rows, panel, sign > 0, f"{subject} on {panel.label}; {_shared_conditions(rows)}")
+    results = [scored[row.lux][row.peak].results[0] for row in rows]
+    return BrightnessCurve(rows, panel, sign > 0, str(_shared_citation(f"{subject} on {panel.label}", results)))
 
 
 def _score(images: Sequence[Any], panel: Panel, trials: Sequence[tuple[float, float]], rounds: Rounds) -> list[Series]:
@@ -107,7 +95,9 @@ def _score(images: Sequence[Any], panel: Panel, trials: Sequence[tuple[float, fl
     pairs = [Pair(test=image, display=panel.held_at(peak), lux=lux) for image in images for lux, peak in trials]
     series, *others = rounds.score(pairs)
     if others:
-        raise LiqaError("A curve has one metric and one viewing condition. Only --lux may have several values.")
+        raise LiqaError(
+            f"A curve has one metric and one viewing condition. Only {option_text('lux')} may have several values."
+        )
     return [Series(series.label, series.results[index :: len(trials)]) for index in range(len(trials))]
 
 
@@ -119,7 +109,7 @@ def _requirement(series: Series, panel: Panel, target: float, lux: float, peak: 
     elif peak == panel.limits[0]:
         notes.append("The lowest peak of the display is enough.")
     condition = dict(series.condition or {})
-    condition["summary"] = series.summary.replace(condition["display"], panel.label, 1)
+    condition["summary"] = str(dataclasses.replace(series.results[0].citation, display=panel.label))
     return Requirement(
         metric=series.metric,
         target=target,
@@ -132,10 +122,9 @@ def _requirement(series: Series, panel: Panel, target: float, lux: float, peak: 
     )
 
 
-def _shared_conditions(rows: Sequence[Requirement]) -> str:
-    """The clauses of the core's summary that hold for the whole curve: all but the one about the test."""
-    first, last = rows[0].condition, rows[-1].condition
-    clauses = first["summary"].split("; ")[1:]
-    if first["reference"] != last["reference"]:
-        clauses[0] = f"reference on {first['reference']['display']} in the same light"
-    return "; ".join(clauses)
+def _shared_citation(subject: str, results: Sequence[Result]) -> Citation:
+    """The parts of the line to cite that hold for the whole curve: all but those about the test."""
+    first, last = ((result.condition or {})["reference"] for result in (results[0], results[-1]))
+    line = results[0].citation
+    reference = line.reference if first == last else f"reference on {first['display']} in the same light"
+    return Citation(subject, reference=reference, method=line.method)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from liqa_core import LiqaError, notice
-from liqa_studies.ratings import Ratings
+from liqa_core import LiqaError, notice, option_text
+from liqa_studies.database import Database
 from liqa_studies.series import Numbers, Rounds, Series
 
 _USUAL_RATING_RANGES = ((0, 1), (1, 5), (0, 10), (0, 100))
@@ -53,13 +53,13 @@ def shipped(series: Series) -> Equalisation:
     if series.metric not in ("rmse", "liqa-core/rmse"):
         raise LiqaError(
             f"{series.metric} has no built-in equalisation; only rmse has. Fit one to a rated database with "
-            "--ratings TABLE (the paper uses TID2013), or give one with --equalisation A,B."
+            f"{option_text('ratings')} (the paper uses TID2013), or give A and B with {option_text('equalisation')}."
         )
     return _seen_as(series, RMSE)
 
 
 def fit_to_ratings(
-    ratings: Ratings, rating_range: tuple[float, float] | None, unchanged: Sequence[Series], rounds: Rounds
+    ratings: Database, rating_range: tuple[float, float] | None, unchanged: Sequence[Series], rounds: Rounds
 ) -> list[Equalisation]:
     """One for each series of `unchanged`, which has the scores of the studied images against themselves."""
     low, high = rating_range or _rating_range(ratings.values)
@@ -86,7 +86,10 @@ def _seen_as(series: Series, fit: Equalisation) -> Equalisation:
     """A fit made elsewhere, applied to a series that may have passed through a display."""
     if series.condition is None:
         return fit
-    notice(f"The equalisation of {series.metric} was not fitted in this viewing condition. --ratings can do that.")
+    notice(
+        f"The equalisation of {series.metric} was not fitted in this viewing condition. "
+        f"{option_text('ratings')} can do that."
+    )
     return dataclasses.replace(fit, paper_scale=False)
 
 
@@ -95,7 +98,7 @@ def _rating_range(values: Numbers) -> tuple[float, float]:
     return next((usual for usual in _USUAL_RATING_RANGES if usual[0] <= own[0] and own[1] <= usual[1]), own)
 
 
-def _rated_distances(ratings: Ratings, rounds: Rounds, series_count: int) -> list[Numbers]:
+def _rated_distances(ratings: Database, rounds: Rounds, series_count: int) -> list[Numbers]:
     ratings.check_images()
     if not all(pair.reference for pair in ratings.pairs):
         raise LiqaError(f"An equalisation needs the reference of each image. Fill in that column of {ratings.path}.")
@@ -123,7 +126,9 @@ def _fit_power_law(distance: Numbers, dmos: Numbers, subject: str) -> tuple[floa
         with warnings.catch_warnings(action="ignore"):
             (a, b), _ = curve_fit(lambda d, a, b: a * d**b, distance[usable], dmos[usable], p0=(1, 0.5), maxfev=10_000)
     except RuntimeError:
-        raise LiqaError(f"Cannot equalise {subject}: the fit did not converge. Give --equalisation A,B.") from None
+        raise LiqaError(
+            f"Cannot equalise {subject}: the fit did not converge. Give its A and B with {option_text('equalisation')}."
+        ) from None
     if min(a, b) <= 0 or np.corrcoef(distance[usable] ** b, dmos[usable])[0, 1] <= 0:
         raise LiqaError(
             f"Cannot equalise {subject}: ratings do not worsen as its distance grows. "

@@ -12,7 +12,7 @@ from liqa_studies.figures import in_legend, look, panels
 from liqa_studies.thresholds.ellipses import MACADAM_NEAR_WHITE
 from liqa_studies.thresholds.illuminant import WHITE, linear_rgb
 from liqa_studies.thresholds.response import LEVELS
-from liqa_studies.thresholds.study import Threshold
+from liqa_studies.thresholds.rows import Threshold
 from liqa_studies.thresholds.sweeps import HUES
 
 _AXES = {

@@ -1,48 +1,21 @@
 """`invariance`: the strength of a transform at which a metric notices it, beside that at which people do."""
 
-import dataclasses
 import itertools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
 
-from liqa_core import LiqaError, Pair, notice
-from liqa_studies.ratings import read_ratings
+from liqa_core import LiqaError, Pair, notice, option_text
+from liqa_studies.database import read_database
 from liqa_studies.series import Numbers, Rounds, Series, StudyOptions, as_list, list_images
 from liqa_studies.thresholds.ellipses import Ellipse, fit_ellipse
 from liqa_studies.thresholds.equalisation import Equalisation, fit_to_ratings, shipped
 from liqa_studies.thresholds.response import LEVELS, first_crossing, responses
+from liqa_studies.thresholds.rows import Threshold
 from liqa_studies.thresholds.sweeps import HUES, NAMES, PAPER_PIXELS_PER_DEGREE, Sweep, sweeps
-
-
-@dataclass(frozen=True, kw_only=True)
-class Threshold:
-    """One metric, in one condition, under one transform. What the `strengths` tried do not settle is None.
-
-    `response` is D at each strength, averaged over directions. For the illuminant, `hue_thresholds` has a distance for
-    every 18° of hue, and `low`, `threshold` and `high` are the radii of circles as large as the fitted ellipses.
-    """
-
-    metric: str
-    transform: str
-    unit: str
-    low: float | None
-    threshold: float | None
-    high: float | None
-    margin: float | None
-    human: float
-    human_like: bool | None
-    ellipse: Ellipse | None
-    hue_thresholds: Sequence[float | None] | None
-    strengths: Sequence[float]
-    response: Sequence[float]
-    equalisation: Equalisation
-    condition: Mapping[str, Any] | None
-    notes: tuple[str, ...]
-    _series: Series = dataclasses.field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -87,9 +60,11 @@ def invariance(
     if unknown := [name for name in names if name not in NAMES]:
         raise LiqaError(f"There is no threshold for '{unknown[0]}'. Choose from: {', '.join(NAMES)}.")
     if ratings is not None and equalisation is not None:
-        raise LiqaError("Give --ratings or --equalisation, not both.")
+        raise LiqaError(f"Give {option_text('ratings')} or {option_text('equalisation')}, not both.")
     if ratings is None and rating_range is not None:
-        raise LiqaError("--rating-range describes a table of ratings. Give that too, with --ratings.")
+        raise LiqaError(
+            f"{option_text('rating_range')} describes a table of ratings. Give {option_text('ratings')} too."
+        )
     images = list_images(images)
     rounds = Rounds({**options, "metrics": options.get("metrics") or "rmse"})
     unchanged = rounds.score([Pair(test=image, reference=image) for image in images])
@@ -97,7 +72,7 @@ def invariance(
         series.complete_scores()
     planned = sweeps(crop, max(map(_pixels_per_degree, unchanged)))
     if ratings is not None:
-        fits = fit_to_ratings(read_ratings(ratings), rating_range, unchanged, rounds)
+        fits = fit_to_ratings(read_database(ratings), rating_range, unchanged, rounds)
     else:
         fits = list(map(shipped, unchanged)) if equalisation is None else _given(equalisation, unchanged)
     measured = {name: responses(images, planned[name], fits, rounds) for name in names}
@@ -121,7 +96,7 @@ def _given(equalisation: Any, unchanged: Sequence[Series]) -> list[Equalisation]
     if len(fits) not in (1, len(metrics)) or any(len(fit) != 2 for fit in fits):
         raise LiqaError("Give one equalisation, A,B, or one for each metric in the same order.")
     if len(fits) < len(metrics):
-        notice("One equalisation serves all the metrics. Repeat --equalisation to give each its own.")
+        notice(f"One equalisation serves all the metrics. {option_text('equalisation')} can give each its own.")
     by_metric = {metric: Equalisation(a=a, b=b) for metric, (a, b) in zip(metrics, itertools.cycle(fits))}
     return [by_metric[series.metric] for series in unchanged]
 

@@ -1,0 +1,180 @@
+"""Results for people to read, gathered in one pass and in bounded memory."""
+
+import dataclasses
+import math
+import shutil
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import click
+
+from liqa_core.cli.terminal import print_table, printable, say, table_lines
+from liqa_core.notices import notice
+from liqa_core.pipeline.limits import Limit
+from liqa_core.pipeline.results import Result
+from liqa_core.viewing.citation import Citation
+from liqa_core.viewing.options import VIEWING_OPTIONS
+
+MAX_LISTED = 20
+MAX_SETTINGS = 200
+# The other viewing options get a column wherever they differ between results.
+_ALWAYS_SHOWN = ("display", "lux")
+
+
+@dataclass
+class _Setting:
+    """All the results of one transform, condition and metric."""
+
+    worst: Result
+    scored: int = 0
+    failed: int = 0
+    finite: int = 0
+    total: float = 0.0
+
+    def add(self, result: Result) -> None:
+        if result.score is None:
+            self.failed += 1
+            return
+        self.scored += 1
+        if math.isfinite(result.score):
+            self.finite += 1
+            self.total += result.score
+        sign = 1 if result.higher_is_better else -1
+        if self.worst.score is None or sign * result.score < sign * self.worst.score:
+            self.worst = result
+
+
+@dataclass
+class _Sample:
+    """A count, with the first few as examples."""
+
+    count: int = 0
+    examples: dict[str, None] = field(default_factory=dict)
+    is_partial: bool = False
+
+    def add(self, text: str) -> None:
+        self.count += 1
+        if len(self.examples) < MAX_LISTED:
+            self.examples[text] = None
+        self.is_partial |= text not in self.examples
+
+    def say(self, heading: str) -> None:
+        if self.count:
+            say("\n  ".join([heading, *map(printable, self.examples), *(["and more"] if self.is_partial else [])]))
+
+
+class Summary:
+    """Up to `max_rows` results are shown one by one; more are summed up by setting."""
+
+    def __init__(self, results: Iterable[Result], limits: Sequence[Limit], max_rows: float = math.inf) -> None:
+        self.count = 0
+        self._results: list[Result] = []
+        self._settings: dict[tuple[Any, ...], _Setting] = {}
+        self._failures, self._breaches = _Sample(), _Sample()
+        for result in results:
+            self.count += 1
+            if self.count <= max_rows:
+                self._results.append(result)
+            key = result.transform, result.summary, result.metric
+            (self._settings.get(key) or self._settings.setdefault(key, _Setting(result))).add(result)
+            for text in result.notices:
+                notice(text)
+            if result.error:
+                is_named = result.test in result.error
+                self._failures.add(result.error if is_named else f"{result.test}, {result.metric}: {result.error}")
+            if broken := [limit.text for limit in limits if limit.is_broken_by(result)]:
+                self._breaches.add(f"{_described(result)}: {result.score:.6g}, so {' and '.join(broken)}")
+
+    def print(self) -> None:
+        settings = list(self._settings.values())
+        if len(self._results) == self.count:
+            _print_scores(self._results)
+        else:
+            _print_settings(settings[:MAX_SETTINGS])
+            if len(settings) > MAX_SETTINGS:
+                click.echo(f"and {len(settings) - MAX_SETTINGS:,} more settings")
+            settings = settings[:MAX_SETTINGS]
+        click.echo()
+        for line in _citations(setting.worst for setting in settings):
+            click.secho(printable(line), dim=True)
+
+    def conclude(self) -> int:
+        """Report what went wrong, and return the exit status."""
+        self._failures.say(f"{self._failures.count:,} of {self.count:,} rows failed:")
+        self._breaches.say(f"{self._breaches.count:,} of {self.count:,} rows break a limit:")
+        return 3 if self._breaches.count else 1 if self._failures.count else 0
+
+
+def _print_scores(results: Sequence[Result]) -> None:
+    """A column for each metric if that fits the terminal, and else a line for each result."""
+    titles, labels = _labels(results, {"Test": lambda result: result.test})
+    metrics = list(dict.fromkeys(map(_metric_title, results)))
+    lines: dict[tuple[Any, ...], dict[str, str]] = {}
+    for result, label in zip(results, labels, strict=True):
+        lines.setdefault((result._position[:3], *label), {})[_metric_title(result)] = _score_text(result.score)
+    header, rows = [*titles, *metrics], [[*key[1:], *map(scores.get, metrics)] for key, scores in lines.items()]
+    if len(metrics) > 2 and len(table_lines(header, rows)[0]) > shutil.get_terminal_size((120, 0)).columns:
+        header = [*titles, "Metric", "Score"]
+        rows = [[*label, _metric_title(r), _score_text(r.score)] for r, label in zip(results, labels, strict=True)]
+    print_table(header, rows)
+
+
+def _print_settings(settings: Sequence[_Setting]) -> None:
+    titles, labels = _labels([setting.worst for setting in settings], {})
+    rows = [
+        [
+            *(*label, _metric_title(setting.worst), f"{setting.scored:,}", f"{setting.failed:,}"),
+            _score_text(setting.total / setting.finite) if setting.finite else None,
+            *((_score_text(setting.worst.score), setting.worst.test) if setting.scored else (None, None)),
+        ]
+        for setting, label in zip(settings, labels, strict=True)
+    ]
+    print_table([*titles, "Metric", "Scored", "Failed", "Mean", "Worst", "Worst image"], rows)
+    if infinite := sum(setting.scored - setting.finite for setting in settings):
+        click.echo(f"Means leave out infinite scores ({infinite:,}).")
+
+
+def _labels(results: Sequence[Result], first: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
+    """The titles and the cells of the columns that are needed to tell the results apart."""
+    conditions = [result.condition or {} for result in results]
+    columns = {title: list(map(cell, results)) for title, cell in first.items()}
+    if first and len({(r.test, r.reference) for r in results if r.reference}) > len({r.test for r in results}):
+        columns["Reference"] = [result.reference for result in results]
+    columns["Transform"] = [result.transform for result in results]
+    for key in _ALWAYS_SHOWN:
+        columns[key.capitalize()] = [condition.get(key) for condition in conditions]
+    for key in _ALWAYS_SHOWN:
+        pinned = [(condition.get("reference") or {}).get(key) for condition in conditions]
+        if any(value not in (None, own) for value, own in zip(pinned, columns[key.capitalize()], strict=True)):
+            columns[f"Ref {key}"] = pinned
+    for key in [name for name in dict.fromkeys(["encoder", *VIEWING_OPTIONS]) if name not in _ALWAYS_SHOWN]:
+        values = [condition.get(key) for condition in conditions]
+        if len(set(values) - {None}) > 1:
+            columns[key.replace("auto_", "auto-").replace("_", " ").capitalize()] = values
+    columns = {title: cells for title, cells in columns.items() if any(cell is not None for cell in cells)}
+    return list(columns), [[cells[row] for cells in columns.values()] for row in range(len(results))]
+
+
+def _citations(results: Iterable[Result]) -> list[str]:
+    """The lines to cite, with those that differ only in the test's lux as one."""
+    levels: dict[Citation, dict[float, None]] = {}
+    for result in results:
+        levels.setdefault(dataclasses.replace(result.citation, lux=()), {}).update(dict.fromkeys(result.citation.lux))
+    return [str(dataclasses.replace(line, lux=tuple(lux))) for line, lux in levels.items()]
+
+
+def _described(result: Result) -> str:
+    condition = result.condition or {}
+    place = condition.get("display") and f"{condition['display']} at {condition['lux']:g} lux"
+    return ", ".join(filter(None, [result.test, result.transform, place, result.metric]))
+
+
+def _metric_title(result: Result) -> str:
+    return f"{result.metric} {'↑' if result.higher_is_better else '↓'}"
+
+
+def _score_text(score: float | None) -> str:
+    if score is None:
+        return "failed"
+    return f"{score:.4f}" if score == 0 or 0.01 <= abs(score) < 1e7 else f"{score:.4g}"

@@ -1,0 +1,23 @@
+"""The options that say how files and arrays become pictures."""
+
+from typing import Annotated, TypedDict
+
+from liqa_core.registry.options import Option, declared_in
+
+
+class ReadingOptions(TypedDict, total=False):
+    hdr_scale: Annotated[
+        float | None,
+        Option("The cd/m² that 1 stands for in EXR, HDR and PFM files.", default=1.0, gt=0, metavar="N"),
+    ]
+    background: Annotated[
+        float | None,
+        Option("The grey behind transparency, from 0 (black) to 1 (white).", default=1.0, ge=0, le=1, metavar="GREY"),
+    ]
+    max_megapixels: Annotated[
+        float | None, Option("Refuse larger images.", default=200.0, gt=0, metavar="N", affects_scores=False)
+    ]
+    arrays_are_light: Annotated[bool | None, Option("Take float arrays as light in cd/m².", default=False, place=None)]
+
+
+READING_OPTIONS = declared_in(ReadingOptions, "inputs")

@@ -1,0 +1,85 @@
+"""Read a picture from a file, an array, or another library's image object."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from liqa_core.components import Decoded
+from liqa_core.errors import LiqaError, option_text
+from liqa_core.files.readers import decode, unpack
+from liqa_core.files.samples import check_layout, finite_range, to_picture
+from liqa_core.paths import read_bytes
+from liqa_core.picture import ImageLike, Picture
+
+
+def read_picture(
+    image: ImageLike,
+    *,
+    hdr_scale: float = 1.0,
+    max_megapixels: float = 200,
+    background: float = 1.0,
+    arrays_are_light: bool = False,
+) -> Picture:
+    """An upright, opaque Picture at full precision, from a path, a Pillow image or an array.
+
+    Light is multiplied by `hdr_scale`. A file of more than `max_megapixels` is refused before it is decoded.
+    Transparency is composited on `background`, a grey code value in 0..1. Arrays are uint8, uint16, or floats in 0..1;
+    with `arrays_are_light`, floats are light in cd/m² instead. A Picture is checked and returned.
+    """
+    if not 0 < hdr_scale < math.inf:
+        raise LiqaError(f"{option_text('hdr_scale', hdr_scale)} is out of range. Give a finite number above 0.")
+    if not max_megapixels > 0:
+        raise LiqaError(f"{option_text('max_megapixels', max_megapixels)} is out of range. Give a number above 0.")
+    if not 0 <= background <= 1:
+        raise LiqaError(f"{option_text('background', background)} is no grey from 0 (black) to 1 (white).")
+    reading = {"hdr_scale": hdr_scale, "background": background}
+    if isinstance(image, str | os.PathLike):
+        return picture_in_file(read_bytes(Path(image)), os.fspath(image), reading | {"max_megapixels": max_megapixels})
+    return picture_in_memory(image, reading | {"arrays_are_light": arrays_are_light})
+
+
+def picture_in_file(data: bytes, name: str, reading: Mapping[str, Any]) -> Picture:
+    """From the bytes of the file that errors call `name`. `reading` has the values of the reading options."""
+    with _naming(name):
+        return to_picture(decode(data, name, reading["max_megapixels"]), reading)
+
+
+def picture_in_memory(image: object, reading: Mapping[str, Any]) -> Picture:
+    if isinstance(image, Picture):
+        with _naming("The picture"):
+            _check_picture(image)
+        return image
+    is_array = hasattr(image, "__array__")
+    with _naming("The array" if is_array else str(getattr(image, "filename", "") or "The Pillow image")):
+        decoded = None if isinstance(image, np.ndarray) else unpack(image)
+        if decoded or is_array:
+            decoded = decoded or Decoded(np.asarray(image))
+            decoded.is_light |= reading["arrays_are_light"] and decoded.samples.dtype.kind == "f"
+            check_layout(decoded.samples)
+            return to_picture(decoded, reading)
+    raise LiqaError(f"An image is a path, a Pillow image or an array, not {type(image).__name__}.")
+
+
+def _check_picture(picture: Picture) -> None:
+    pixels = picture.pixels
+    check_layout(pixels)
+    types = (np.float32,) if picture.is_light else (np.uint8, np.uint16, np.float32)
+    if pixels.shape[2:] not in ((), (3,)) or pixels.dtype not in types:
+        raise LiqaError(f"it cannot hold {pixels.dtype} of shape {pixels.shape}. Make it with read_picture(array).")
+    if pixels.dtype.kind == "f":
+        low, high = finite_range(pixels)
+        if low < 0 or (high > 1 and not picture.is_light):
+            raise LiqaError(f"its values run from {low:g} to {high:g}. Code values are 0..1; light is 0 or more.")
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except LiqaError as error:
+        raise LiqaError(f"{name}: {error}") from error.__cause__

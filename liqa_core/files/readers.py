@@ -1,0 +1,104 @@
+"""Find the reader of a file among those of all plugins, and put its failures into words."""
+
+import io
+import re
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePath
+
+from liqa_core.components import Decoded, Reader
+from liqa_core.errors import LiqaError, option_text
+from liqa_core.registry import installed
+
+SIGNATURE_BYTES = 256
+# Images that no installed reader may know. They are reported, and not passed over as something other than images.
+_UNREAD_SIGNATURES = {"HEIC": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL "}
+_UNREAD_EXTENSIONS = (".heic", ".heif", ".jxl")
+
+
+def decode(data: bytes, name: str, max_megapixels: float) -> Decoded:
+    """The samples in the bytes of the file called `name`."""
+
+    def check_size(width: int, height: int) -> None:
+        if width <= 0 or height <= 0:
+            raise LiqaError(f"it has no pixels: its header says {width}×{height}.")
+        if (pixels := int(width) * int(height)) > max_megapixels * 1e6:
+            raise LiqaError(
+                f"it is {width}×{height}, or {pixels / 1e6:,.6g} megapixels, and the limit is "
+                f"{max_megapixels:g}. If there is memory for it, raise {option_text('max_megapixels')}."
+            )
+
+    reader = find_reader(data[:SIGNATURE_BYTES], name)
+    if reader is None:
+        raise LiqaError(_why_unread(data))
+    with explaining_failures(f"this {reader.title} file of {len(data):,} bytes"):
+        decoded = reader.read(io.BytesIO(data), check_size)
+    if not isinstance(decoded, Decoded):
+        raise LiqaError(f"the reader {reader.name} returned {type(decoded).__name__}, not Decoded(samples).")
+    return decoded
+
+
+def unpack(image: object) -> Decoded | None:
+    """The samples of another library's image object, if a reader knows its type."""
+    with explaining_failures("its file"):
+        return next(filter(None, (reader.unpack(image) for reader in installed().readers)), None)
+
+
+def find_reader(start: bytes, name: str) -> Reader | None:
+    """By the start of the file; failing that, by the extension of a format that has no signature."""
+    readers, extension = installed().readers, PurePath(name).suffix.lower()
+    by_extension = (reader for reader in readers if not reader.signature and extension in reader.extensions)
+    return next((reader for reader in readers if reader.recognises(start)), None) or next(by_extension, None)
+
+
+def start_of(path: Path) -> bytes:
+    """The bytes by which a file is recognised; none if it cannot be read."""
+    try:
+        if not path.is_file():  # Opening a pipe would wait for ever.
+            return b""
+        with path.open("rb") as file:
+            return file.read(SIGNATURE_BYTES)
+    except OSError:
+        return b""
+
+
+def looks_like_image(path: Path) -> bool:
+    """Whether a file has an image's extension, or else starts as an image does."""
+    extension = path.suffix.lower()
+    if extension in _UNREAD_EXTENSIONS or any(extension in reader.extensions for reader in installed().readers):
+        return True
+    start = start_of(path)
+    return bool(find_reader(start, path.name) or _unread_format(start))
+
+
+@contextmanager
+def explaining_failures(subject: str) -> Iterator[None]:
+    """Decoders fail with errors of every type."""
+    try:
+        yield
+    except (LiqaError, MemoryError, ImportError, Warning):
+        raise
+    except Exception as error:
+        if isinstance(error, EOFError | struct.error) or "truncated" in str(error).lower():
+            raise LiqaError(f"{subject} is truncated. Copy or save it again.") from error
+        cause = "a needed part is missing" if isinstance(error, LookupError) else str(error).strip().rstrip(".")
+        raise LiqaError(
+            f"{subject} is truncated, damaged or of an unusual kind ({cause or 'it cannot be read'}). "
+            "Copy or save it again."
+        ) from error
+
+
+def _unread_format(start: bytes) -> str | None:
+    return next((name for name, signature in _UNREAD_SIGNATURES.items() if re.match(signature, start, re.DOTALL)), None)
+
+
+def _why_unread(data: bytes) -> str:
+    if title := _unread_format(data):
+        return f"{title} images are not read. Convert it to PNG or TIFF."
+    if not data:
+        return "the file is empty (0 bytes). Copy or save it again."
+    if data.startswith(b"version https://git-lfs"):
+        return "it is a Git LFS pointer, not an image. Fetch the image with `git lfs pull`."
+    titles = ", ".join(dict.fromkeys(reader.title for reader in installed().readers if reader.extensions))
+    return f"it is not an image in a known format: its {len(data):,} bytes start {data[:12]!r}. Use {titles}."

@@ -1,0 +1,71 @@
+"""An outcome is a worker's answer for one setting: a result without its labels."""
+
+import logging
+import math
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from liqa_core.components import Map, Score
+from liqa_core.errors import LiqaError, explain
+from liqa_core.notices import notices_to
+from liqa_core.picture import Picture
+from liqa_core.registry.json_values import strict_json
+
+
+class Outcome(NamedTuple):
+    """Each notice comes with the role of the image that it concerns, if any."""
+
+    score: float | None = None
+    details: Mapping[str, Any] | None = None
+    error: str | None = None
+    notices: tuple[tuple[str, str], ...] = ()
+    reference_is_light: bool = False
+    test_is_light: bool = False
+    has_map: bool = False
+    map: Map | None = None
+    is_fault: bool = False
+    """Whether the error lies in a component's code, and not in the input."""
+
+
+class _BadAnswerError(LiqaError):
+    pass
+
+
+class Findings:
+    """What comes to light while one setting is scored, which its outcome carries whether it succeeds or fails."""
+
+    def __init__(self) -> None:
+        self.pictures: dict[str, Picture] = {}
+        self._notices: dict[tuple[str, str], None] = {}
+
+    def about(self, role: str) -> AbstractContextManager[None]:
+        """Keep the notices of the enclosed code, as concerning the "reference", the "test" or, with "", neither."""
+        return notices_to(lambda text: self._notices.setdefault((role, text)))
+
+    def success(self, answer: Any, label: str, *, with_map: bool) -> Outcome:
+        """Check what the metric called `label` has answered."""
+        score = answer if isinstance(answer, Score) else Score(answer)
+        if not hasattr(score.value, "__float__") or np.ndim(score.value) or np.iscomplexobj(score.value):
+            raise _BadAnswerError(f"{label} returned {type(score.value).__name__}, not a real number or a Score.")
+        if math.isnan(value := float(score.value)):
+            raise _BadAnswerError(f"{label} is undefined for these images: it gave NaN.")
+        found = (score.map() if callable(score.map) else score.map) if with_map else None
+        if found is not None and not (isinstance(found, Map) and found.values.ndim == 2 and found.values.size):
+            raise _BadAnswerError(f"The map of {label} must be a Map of one plane.")
+        return self._added_to(
+            Outcome(value, strict_json(dict(score.details)), has_map=score.map is not None, map=found)
+        )
+
+    def failure(self, error: BaseException, subject: str) -> Outcome:
+        logging.getLogger("liqa").debug("%s failed", subject, exc_info=error)
+        is_fault = isinstance(error, _BadAnswerError) or not isinstance(error, LiqaError)
+        return self._added_to(Outcome(error=explain(error), is_fault=is_fault))
+
+    def _added_to(self, outcome: Outcome) -> Outcome:
+        light = {role for role, picture in self.pictures.items() if picture.is_light}
+        return outcome._replace(
+            notices=tuple(self._notices), reference_is_light="reference" in light, test_is_light="test" in light
+        )

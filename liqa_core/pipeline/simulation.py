@@ -1,0 +1,44 @@
+"""The first half of the pipeline: from one image to the light that reaches the eye."""
+
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from liqa_core.errors import LiqaError
+from liqa_core.files.images import named
+from liqa_core.notices import collected_notices, notice
+from liqa_core.pipeline.options import SIMULATION_OPTIONS
+from liqa_core.pipeline.pairs import pair_up
+from liqa_core.pipeline.settings import chain_label, chains_of, choose_steps, reading_values
+from liqa_core.pipeline.stages import Stages
+from liqa_core.registry.options import check_option_names
+from liqa_core.registry.parameters import check_sweep_size
+from liqa_core.viewing.preview import Simulation, simulate_picture
+from liqa_core.viewing.route import LIGHT_AT_THE_EYE, find_routes
+from liqa_core.viewing.sweeps import ViewingSweep
+
+
+def simulate_image(given: Any, options: Mapping[str, Any]) -> list[Simulation]:
+    """A simulation for each chain of transforms and each viewing. They share one white, so that they compare."""
+    check_option_names(options, SIMULATION_OPTIONS)
+    pair, *others = pair_up(given, None, Path())
+    if others:
+        raise LiqaError(f"There are {len(others) + 1} images here. Simulate one at a time.")
+    image, stages = named(pair.test, "<test>"), Stages(reading_values(options, Path()))
+    chains = chains_of(choose_steps(options.get("transforms"), Path()))
+    viewings = ViewingSweep(options, Path()).viewings()
+    check_sweep_size(len(chains) * len(viewings))
+
+    simulations = []
+    with collected_notices() as notices:
+        for chain in chains:
+            stages.begin_pair(None, image)
+            picture = stages.transform(stages.read(image), chain)
+            for viewing in viewings:
+                route = find_routes(viewing, LIGHT_AT_THE_EYE, None, picture.is_light).test
+                simulations.append(dataclasses.replace(simulate_picture(picture, route), transform=chain_label(chain)))
+    for text in dict.fromkeys(notices):
+        notice(f"{image.name}: {text}")
+    white = max(simulation.white for simulation in simulations)
+    return [dataclasses.replace(simulation, white=white) for simulation in simulations]

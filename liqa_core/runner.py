@@ -1,0 +1,126 @@
+"""The one loop: hand a plan's tasks out, and keep their outcomes. `score` is `run` without a store."""
+
+import contextlib
+import functools
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from liqa_core.errors import explain, options_spelt
+from liqa_core.files.atomic import remove_abandoned
+from liqa_core.notices import notice
+from liqa_core.pipeline.config import Config
+from liqa_core.pipeline.outcomes import Outcome
+from liqa_core.pipeline.plan import Plan, Task
+from liqa_core.pipeline.results import Labeller, Progress, Result
+from liqa_core.registry import installed
+from liqa_core.store.exports import export, exported_files
+from liqa_core.store.resume import StoredResults
+from liqa_core.store.run import Run
+from liqa_core.store.writer import opened_store
+from liqa_core.workers.dispatch import Dispatch, in_this_process, to_workers
+
+# With fewer tasks, starting processes costs more than they save over threads.
+TASKS_WORTH_PROCESSES = 100
+
+
+class Keeper(Protocol):
+    """Where outcomes go."""
+
+    def missing(self, tasks: Iterator[Task]) -> Iterator[Task]:
+        """The tasks, each with only those of its settings whose scores are not known yet."""
+
+    def add(self, task: Task, outcomes: list[Outcome]) -> None: ...
+
+
+@dataclass(frozen=True)
+class Finished:
+    run: Run
+    computed_count: int
+    files: list[Path]
+
+
+def score_plan(
+    plan: Plan, jobs: int | None, progress: Progress | None, keep: Callable[[Task, Result], Result] | None = None
+) -> list[Result]:
+    """The results in the plan's order. `keep` gets each as it arrives, and returns what is kept of it."""
+    plan.check_references()
+    in_memory = _ResultsInMemory(plan, progress or _no_progress, keep or (lambda _, result: result))
+    with _dispatch(plan, jobs, None, is_stored=False) as dispatch:
+        _loop(plan, dispatch, in_memory)
+    return sorted(in_memory.results, key=lambda result: result._position)
+
+
+def run_config(
+    config: Config, folder: Path, jobs: int | None, scheduler: str | None, progress: Progress | None
+) -> Finished:
+    """Compute what the store in `folder` lacks, and export its results."""
+    plan, exports = config.plan, exported_files(folder)
+    with _dispatch(plan, jobs, scheduler, is_stored=True) as dispatch, opened_store(folder) as store:
+        remove_abandoned(folder)
+        stored = StoredResults(config, store, progress or _no_progress)
+        if not stored.is_current(exports):
+            stored.begin()
+            _loop(plan, dispatch, stored)
+            store.finish()
+            export(Run(folder), config)
+            stored.mark_current(exports)
+        store.commit()
+        store.close()
+        with options_spelt(plan.settings.spelling):
+            return Finished(Run(folder), stored.computed_count, [*exports, *_files_of_plugins(folder)])
+
+
+def _loop(plan: Plan, dispatch: Dispatch, keeper: Keeper) -> None:
+    with contextlib.closing(dispatch(map(keeper.missing, plan.groups()))) as finished:
+        for task, outcomes in finished:
+            keeper.add(task, outcomes)
+
+
+@contextlib.contextmanager
+def _dispatch(plan: Plan, jobs: int | None, scheduler: str | None, *, is_stored: bool) -> Iterator[Dispatch]:
+    """Decide where the work is done. A stored run always has processes, so that a crash costs it only one result."""
+    if scheduler is not None:
+        from liqa_core.workers.cluster import cluster_workers
+
+        with cluster_workers(plan, scheduler, jobs) as workers:
+            yield functools.partial(to_workers, workers)
+    elif not is_stored and (jobs == 1 or (jobs is None and plan.task_count < TASKS_WORTH_PROCESSES)):
+        yield functools.partial(in_this_process, plan.settings)
+    else:
+        from liqa_core.workers.local import local_workers
+
+        yield functools.partial(to_workers, local_workers(plan, jobs))
+
+
+class _ResultsInMemory:
+    def __init__(self, plan: Plan, progress: Progress, keep: Callable[[Task, Result], Result]) -> None:
+        self.results: list[Result] = []
+        self._plan, self._progress, self._keep = plan, progress, keep
+        self._labeller = Labeller(plan)
+        progress(0, plan.result_count)
+
+    def missing(self, tasks: Iterator[Task]) -> Iterator[Task]:
+        return tasks
+
+    def add(self, task: Task, outcomes: list[Outcome]) -> None:
+        for setting, outcome in zip(task.settings, outcomes, strict=True):
+            self.results.append(self._keep(task, self._labeller.result(task, setting, outcome)))
+        self._progress(len(self.results), self._plan.result_count)
+
+
+def _no_progress(done: int, planned: int) -> None:
+    pass
+
+
+def _files_of_plugins(folder: Path) -> list[Path]:
+    files = []
+    for plugin in installed().loaded():
+        try:
+            files += plugin.call("liqa_run_finished", folder=folder)
+        except Exception as error:
+            logging.getLogger("liqa").debug("%s failed", plugin.package, exc_info=True)
+            notice(f"The results are complete, but {plugin.package} failed to add to them: {explain(error)}")
+    return files

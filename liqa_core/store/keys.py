@@ -1,0 +1,116 @@
+"""What a stored score depends on: file content, readers, parameters, options and versions. Names play no part.
+
+A key is laid out as in release 0.1, followed by whatever is newer and not at its default. So a new option costs nobody
+their stored scores, and cannot be forgotten here.
+"""
+
+import functools
+import hashlib
+import itertools
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from liqa_core.components import Component
+from liqa_core.errors import LiqaError
+from liqa_core.files.images import File, Image
+from liqa_core.files.options import READING_OPTIONS
+from liqa_core.files.readers import find_reader, start_of
+from liqa_core.pipeline.plan import Task
+from liqa_core.pipeline.settings import Setting, Settings
+from liqa_core.registry import CORE, core_version, installed
+from liqa_core.registry.choices import Choice, name_of
+from liqa_core.registry.json_values import plain
+from liqa_core.registry.options import Option, later_options
+from liqa_core.registry.parameters import values_of
+from liqa_core.viewing.conditions import Condition
+from liqa_core.viewing.options import VIEWING_OPTIONS
+from liqa_core.viewing.reflection import ReflectionMap
+
+
+def file_digest(path: str | Path) -> bytes:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
+def digest_of(value: Any) -> bytes:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).digest()
+
+
+class Keys:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._describe = functools.lru_cache(None, typed=True)(_describe)
+        self._setting = functools.cache(self._digest_setting)
+        self._file = functools.lru_cache(64)(_digest_file)
+
+    def key(self, task: Task, setting: Setting) -> bytes | None:
+        """None where an image that the metric needs could not be read."""
+        needs_reference = self._settings.metrics[setting.metric].component.needs_reference
+        test, reference = self._file(task.test), self._file(task.reference) if needs_reference else b""
+        if test is None or reference is None:
+            return None
+        return hashlib.sha256(self._setting(setting) + test + reference).digest()[:20]
+
+    def of_everything_but_files(self) -> bytes:
+        settings = self._settings
+        indices = itertools.product(
+            *(range(len(part)) for part in (settings.chains, settings.viewings, settings.metrics))
+        )
+        readers = digest_of([_describe_component(reader) for reader in installed().readers])
+        return hashlib.sha256(b"".join([readers, *(self._setting(Setting(*index)) for index in indices)])).digest()
+
+    def _digest_setting(self, setting: Setting) -> bytes:
+        reading, viewing = self._settings.reading, self._settings.viewings[setting.viewing]
+        described = [
+            core_version(),
+            [reading["hdr_scale"], reading["background"]],
+            [self._describe(step) for step in self._settings.chains[setting.chain]],
+            [*map(self._condition, (viewing.reference, viewing.test)), self._describe(viewing.options["encoder"])],
+            [viewing.options["luminance_only"], viewing.is_requested, viewing.displays_light],
+            self._describe(self._settings.metrics[setting.metric]),
+        ]
+        later = self._later(READING_OPTIONS, reading) | self._later(VIEWING_OPTIONS, viewing.options)
+        return digest_of([*described, later] if later else described)
+
+    def _condition(self, condition: Condition) -> list[Any]:
+        return [
+            self._describe(condition.display),
+            [float(condition.lux), condition.auto_brightness, condition.reflection, condition.reflection_mode],
+            self._describe(condition.reflection_map),
+        ]
+
+    def _later(self, options: Mapping[str, Option], values: Mapping[str, Any]) -> dict[str, Any]:
+        later = later_options(options, values)
+        return {name: self._describe(value) for name, value in later.items() if options[name].affects_scores}
+
+
+def _digest_file(image: Image | None) -> bytes | None:
+    """Of its content and its reader. The first version of one of the core's readers goes without saying."""
+    if not isinstance(image, File) or image.digest is None:
+        return None
+    reader = find_reader(start_of(Path(image.path)), image.name)
+    if reader is None or (installed().entry_of(reader).package, reader.version) == (CORE, "1"):
+        return image.digest
+    return digest_of([image.digest.hex(), _describe_component(reader)])
+
+
+def _describe(value: Any) -> Any:
+    if isinstance(value, ReflectionMap):
+        return [value.values.shape, hashlib.sha256(value.values.tobytes()).hexdigest()]
+    return _describe_component(value.component) if isinstance(value, Choice) else plain(value)
+
+
+def _describe_component(component: Component) -> list[Any]:
+    entry = installed().entry_of(component)
+    try:
+        digests = {path: file_digest(path).hex() for path in component.input_files()}
+    except OSError as error:
+        raise LiqaError(f"{name_of(component)} depends on {error.filename}: {error.strerror}.") from None
+    parameters = {
+        name: digests[value] if isinstance(value, Path) and value in digests else plain(value)
+        for name, value in values_of(component).items()
+    }
+    package = [entry.package, entry.version] if entry.package else None
+    return [package, name_of(component), str(component.version), parameters, list(digests.values())]

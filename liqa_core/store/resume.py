@@ -1,0 +1,97 @@
+"""Enter each result of a plan in the store, from an earlier score or else from a worker."""
+
+import dataclasses
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from liqa_core.files.images import File, Image
+from liqa_core.pipeline.config import Config
+from liqa_core.pipeline.outcomes import Outcome
+from liqa_core.pipeline.plan import Task
+from liqa_core.pipeline.results import Labeller, Progress
+from liqa_core.store.keys import Keys, digest_of
+from liqa_core.store.run import sources_of
+from liqa_core.store.writer import Store
+
+MaybeImage = TypeVar("MaybeImage", Image, Image | None)
+
+# Results taken from earlier runs are committed in batches; they cost nothing to take again.
+_RECALLED_PER_COMMIT = 20_000
+
+
+class StoredResults:
+    def __init__(self, config: Config, store: Store, progress: Progress) -> None:
+        self.computed_count = self._failed_count = self._recalled_count = self._uncommitted_count = 0
+        self._config, self._plan, self._store, self._progress = config, config.plan, store, progress
+        self._keys, self._labeller = Keys(config.plan.settings), Labeller(config.plan)
+        self._file_digest = functools.lru_cache(64)(store.digest)
+        self._pairs_digest = 0
+        progress(0, self._plan.result_count)
+
+    def is_current(self, exports: list[Path]) -> bool:
+        """Whether nothing has changed since a run with no failure. It costs a look at each file, not at each result."""
+        if not (recorded := self._store.run_digest(self._config.resolved)):
+            return False
+        pairs_digest = 0
+        for index in range(len(self._plan.pairs)):
+            pairs_digest ^= _as_number([index, *self._pair_record(index)])
+        return recorded == self._run_digest(pairs_digest, exports)
+
+    def begin(self) -> None:
+        self._store.begin(self._config.resolved, self._plan.result_count)
+
+    def missing(self, tasks: Iterator[Task]) -> Iterator[Task]:
+        """The tasks, each with only those of its settings whose scores are not stored."""
+        for task in tasks:
+            task = task._replace(test=self._with_digest(task.test), reference=self._with_digest(task.reference))
+            if task.settings[0].chain == 0:
+                columns, sources = self._pair_record(task.pair)
+                self._store.add_pair(task.pair, columns, sources)
+                self._pairs_digest ^= _as_number([task.pair, columns, sources])
+            known = {setting: self._store.recall(self._keys.key(task, setting)) for setting in task.settings}
+            recalled = [self._labeller.result(task, setting, outcome) for setting, outcome in known.items() if outcome]
+            self._store.add_results(recalled)
+            self._recalled_count += len(recalled)
+            self._uncommitted_count += len(recalled)
+            if self._uncommitted_count >= _RECALLED_PER_COMMIT:
+                self._commit()
+            if settings := tuple(setting for setting, outcome in known.items() if not outcome):
+                yield task._replace(settings=settings)
+
+    def add(self, task: Task, outcomes: list[Outcome]) -> None:
+        by_setting = dict(zip(task.settings, outcomes, strict=True))
+        for setting, outcome in by_setting.items():
+            if outcome.error:
+                self._failed_count += 1
+            elif key := self._keys.key(task, setting):
+                self._store.remember(key, outcome)
+        self._store.add_results(self._labeller.result(task, *item) for item in by_setting.items())
+        self.computed_count += len(outcomes)
+        self._commit()
+
+    def mark_current(self, exports: list[Path]) -> None:
+        if not self._failed_count:
+            self._store.set_run_digest(self._run_digest(self._pairs_digest, exports))
+
+    def _run_digest(self, pairs_digest: int, exports: list[Path]) -> str:
+        """Of all that went into the results, and of the files made from them."""
+        files = [(self._store.digest(str(path)) or b"").hex() for path in exports]
+        return digest_of([pairs_digest, self._keys.of_everything_but_files().hex(), files]).hex()
+
+    def _pair_record(self, index: int) -> tuple[dict[str, str], dict[str, Any]]:
+        pair, (reference, test) = self._plan.pairs[index], map(self._with_digest, self._plan.images_of(index))
+        return dict(pair.columns), sources_of(pair, reference, test, self._plan.viewings_of(pair)[0])
+
+    def _commit(self) -> None:
+        self._store.commit()
+        self._uncommitted_count = 0
+        self._progress(self.computed_count + self._recalled_count, self._plan.result_count)
+
+    def _with_digest(self, image: MaybeImage) -> MaybeImage:
+        return dataclasses.replace(image, digest=self._file_digest(image.path)) if isinstance(image, File) else image
+
+
+def _as_number(value: Any) -> int:
+    return int.from_bytes(digest_of(value))

@@ -1,0 +1,161 @@
+"""Reading the results that a run has left in its folder."""
+
+import contextlib
+import functools
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from liqa_core.components import Map
+from liqa_core.errors import LiqaError
+from liqa_core.files.images import File, Image
+from liqa_core.notices import collected_notices
+from liqa_core.pipeline.config import options_in
+from liqa_core.pipeline.pairs import OWN_OPTIONS, Pair, own_options
+from liqa_core.pipeline.plan import Plan, Task
+from liqa_core.pipeline.results import Position, Result
+from liqa_core.pipeline.scorer import Scorer
+from liqa_core.pipeline.settings import Setting
+from liqa_core.registry import CORE
+from liqa_core.store.writer import FILE_NAME, check_format, storage_errors
+from liqa_core.viewing.citation import Citation
+from liqa_core.viewing.preview import Simulation, simulate_picture
+
+
+@dataclass(frozen=True)
+class View:
+    """The images behind one result as they would appear, and the metric's map if it has one."""
+
+    reference: Simulation | None
+    test: Simulation
+    map: Map | None
+
+
+class Run:
+    """The latest finished run in `folder`, or else what an unfinished one has stored so far.
+
+    Iterating reads its results in order, a few at a time. `config` is the resolved pipeline, with `packages` in it.
+    """
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        if not (self.folder / FILE_NAME).is_file():
+            raise LiqaError(f"There is no {FILE_NAME} in {folder}. Give the output folder of `liqa run`.")
+        with self._connected() as connection:
+            check_format(connection, self.folder / FILE_NAME)
+            query = "SELECT id, started, finished, config, planned_rows FROM runs ORDER BY finished IS NULL, id DESC"
+            if not (row := connection.execute(query).fetchone()):
+                raise LiqaError(f"{folder} holds no run yet. Run the pipeline first.")
+        self._id = row[0]
+        self.started: str = row[1]
+        self.finished: str | None = row[2]
+        self.config: dict[str, Any] = json.loads(row[3])
+        self.planned_rows: int = row[4]
+
+    def __len__(self) -> int:
+        with self._connected() as connection:
+            return int(connection.execute("SELECT count(*) FROM rows WHERE run = ?", (self._id,)).fetchone()[0])
+
+    def __iter__(self) -> Iterator[Result]:
+        decoded = functools.lru_cache(1)(json.loads)
+        with self._connected() as connection:
+            connection.execute("BEGIN")
+            query = "SELECT setting, transform, metric, higher_is_better, condition FROM settings WHERE run = ?"
+            settings = {
+                setting: (transform, metric, bool(higher), *_condition_and_citation(condition))
+                for setting, transform, metric, higher, condition in connection.execute(query, (self._id,))
+            }
+            query = """
+                SELECT setting, reference, test, score, details, error, notices, columns, has_map,
+                    pair, chain_index, viewing_index, metric_index
+                FROM rows JOIN pairs USING (run, pair) WHERE run = ?
+                ORDER BY pair, chain_index, viewing_index, metric_index"""
+            for row in connection.execute(query, (self._id,)):
+                setting, reference, test, score, details, error, notices, columns, has_map = row[:9]
+                transform, metric, higher_is_better, condition, citation = settings[setting]
+                yield Result(
+                    reference=reference,
+                    test=test,
+                    transform=transform,
+                    metric=metric,
+                    score=score,
+                    higher_is_better=higher_is_better,
+                    condition=condition,
+                    details=json.loads(details) if details else {},
+                    error=error,
+                    notices=tuple(json.loads(notices)) if notices else (),
+                    columns=decoded(columns or "{}"),
+                    _position=Position(*row[9:]),
+                    _has_map=bool(has_map),
+                    _core_version=self.config["packages"][CORE],
+                    _citation=citation,
+                )
+
+    def view(self, result: Result, *, with_map: bool = True) -> View:
+        """Simulate one of this run's results again. Its files must be where they were, and unchanged."""
+        with collected_notices():  # The result carries them already.
+            plan, scorer = self._replay
+            task = self._task(result._position, plan)
+            reference, test = scorer.pictures(task, task.settings[0])
+            routes = scorer.routes(task.settings[0], reference, test)
+            return View(
+                simulate_picture(reference, routes.reference) if reference and routes.reference else None,
+                simulate_picture(test, routes.test),
+                scorer.run(task)[0].map if with_map and result._has_map else None,
+            )
+
+    @functools.cached_property
+    def _replay(self) -> tuple[Plan, Scorer]:
+        plan = Plan([], options_in(self.config), self.folder, maps=True)
+        return plan, Scorer(plan.settings)
+
+    def _task(self, position: Position, plan: Plan) -> Task:
+        with self._connected() as connection:
+            query = "SELECT sources FROM pairs WHERE run = ? AND pair = ?"
+            if not (row := connection.execute(query, (self._id, position.pair)).fetchone()):
+                raise LiqaError(f"A newer run has replaced this one in {self.folder}. Open it again.")
+        sources = json.loads(row[0])
+        own: dict[str, Any] = {name: sources.get(name) for name in OWN_OPTIONS}
+        own |= {name: File(*value) for name, value in own.items() if isinstance(value, list)}
+        pair = Pair(test=None, **own)
+        viewing = plan.viewings_of(pair)[position.viewing - sources["first_viewing"]]
+        test, reference = (_file(sources[role]) for role in ("test", "reference"))
+        assert test is not None
+        settings = (Setting(position.chain, viewing, position.metric),)
+        return Task(position.pair, test, reference, settings, True, f"{test.name} has no reference.")
+
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[sqlite3.Connection]:
+        with storage_errors(self.folder), contextlib.closing(sqlite3.connect(self.folder / FILE_NAME)) as connection:
+            yield connection
+
+
+def sources_of(pair: Pair, reference: Image | None, test: Image | None, first_viewing: int) -> dict[str, Any]:
+    """What the store keeps of a pair so that `Run.view` can find it again."""
+    images = {"test": test, "reference": reference}
+    return {
+        **{
+            role: [image.name, image.path, image.digest and image.digest.hex()] if isinstance(image, File) else None
+            for role, image in images.items()
+        },
+        **dict.fromkeys(OWN_OPTIONS),
+        **{name: [own.name, own.path] if isinstance(own, File) else own for name, own in own_options(pair).items()},
+        "first_viewing": first_viewing,
+    }
+
+
+def _file(stored: list[str] | None) -> File | None:
+    if stored is None:
+        return None
+    name, path, digest = stored
+    return File(name, path, bytes.fromhex(digest) if digest else None)
+
+
+def _condition_and_citation(text: str | None) -> tuple[dict[str, Any] | None, Citation | None]:
+    condition = json.loads(text) if text else None
+    parts = condition and condition.pop("citation", None)
+    return condition, Citation(**parts | {"lux": tuple(parts["lux"])}) if parts else None

@@ -1,0 +1,71 @@
+-- results.sqlite, format version 1
+
+-- Every score ever computed in this folder, by the digest of all that it depends on.
+CREATE TABLE scores (
+    key BLOB PRIMARY KEY,
+    score REAL NOT NULL,
+    details TEXT,
+    notices TEXT,
+    reference_is_light INTEGER NOT NULL,
+    test_is_light INTEGER NOT NULL,
+    has_map INTEGER NOT NULL
+) WITHOUT ROWID;
+
+-- Digests of files, so that an unchanged file is not read again.
+CREATE TABLE files (path BLOB PRIMARY KEY, stamp TEXT NOT NULL, digest BLOB NOT NULL) WITHOUT ROWID;
+
+-- The latest finished run, and any run begun since.
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY,
+    started TEXT NOT NULL,
+    finished TEXT,
+    config TEXT NOT NULL,
+    planned_rows INTEGER NOT NULL,
+    -- Where no result failed: the digest of the inputs and the exports. While it holds, there is nothing to do.
+    seal TEXT
+);
+
+CREATE TABLE pairs (
+    run INTEGER NOT NULL,
+    pair INTEGER NOT NULL,
+    columns TEXT,
+    sources TEXT NOT NULL,
+    PRIMARY KEY (run, pair)
+) WITHOUT ROWID;
+
+CREATE TABLE settings (
+    run INTEGER NOT NULL,
+    setting INTEGER NOT NULL,
+    transform TEXT,
+    metric TEXT NOT NULL,
+    higher_is_better INTEGER NOT NULL,
+    condition TEXT,
+    PRIMARY KEY (run, setting)
+) WITHOUT ROWID;
+
+CREATE TABLE rows (
+    run INTEGER NOT NULL,
+    pair INTEGER NOT NULL,
+    chain_index INTEGER NOT NULL,
+    viewing_index INTEGER NOT NULL,
+    metric_index INTEGER NOT NULL,
+    setting INTEGER NOT NULL,
+    reference TEXT,
+    test TEXT NOT NULL,
+    score REAL,
+    details TEXT,
+    error TEXT,
+    notices TEXT,
+    has_map INTEGER NOT NULL,
+    PRIMARY KEY (run, pair, chain_index, viewing_index, metric_index)
+) WITHOUT ROWID;
+
+-- For queries of your own: the rows of the latest finished run, or else of the unfinished one.
+CREATE VIEW results AS
+SELECT
+    reference, test, transform,
+    json_extract(condition, '$.display') AS display, json_extract(condition, '$.lux') AS lux,
+    metric, score, higher_is_better, error, details, notices, condition, columns
+FROM rows JOIN settings USING (run, setting) JOIN pairs USING (run, pair)
+WHERE run = (SELECT id FROM runs ORDER BY finished IS NULL, id DESC LIMIT 1)
+ORDER BY pair, chain_index, viewing_index, metric_index;

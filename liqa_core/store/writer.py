@@ -1,0 +1,199 @@
+"""Writing results.sqlite, whose tables are in `tables.sql`."""
+
+import contextlib
+import dataclasses
+import datetime
+import json
+import os
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from liqa_core.errors import LiqaError
+from liqa_core.pipeline.outcomes import Outcome
+from liqa_core.pipeline.results import Result
+from liqa_core.store.keys import file_digest
+
+FILE_NAME = "results.sqlite"
+FORMAT_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"LIQA")
+# A file written again within one tick of the file system's clock would keep its stamp.
+SETTLED_NANOSECONDS = 2_000_000_000
+
+
+@contextlib.contextmanager
+def storage_errors(folder: Path) -> Iterator[None]:
+    """Put the failures of SQLite and of the file system into words."""
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        path = folder / FILE_NAME
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
+            raise LiqaError(
+                f"{path} is damaged or not a result store. Move it away, or choose another folder."
+            ) from error
+        raise LiqaError(
+            f"Cannot use {path}: {error}. If the disk is full, free some space; else check that the folder is writable "
+            "and that no other program holds the file. Stored results are safe, and a new run goes on from them."
+        ) from error
+
+
+def check_format(connection: sqlite3.Connection, path: Path) -> None:
+    [(application,)] = connection.execute("PRAGMA application_id")
+    [(version,)] = connection.execute("PRAGMA user_version")
+    if application != APPLICATION_ID:
+        raise LiqaError(f"{path} is not a LIQA result store. Move it away, or choose another folder.")
+    if version != FORMAT_VERSION:
+        raise LiqaError(f"{path} has format version {version}, and this LIQA reads {FORMAT_VERSION}. Upgrade LIQA.")
+
+
+@contextlib.contextmanager
+def opened_store(folder: Path) -> Iterator["Store"]:
+    with _exclusive_use(folder), storage_errors(folder), contextlib.closing(Store(folder)) as store:
+        store.open()
+        yield store
+
+
+@contextlib.contextmanager
+def _exclusive_use(folder: Path) -> Iterator[None]:
+    """Hold the folder for one run. The system releases the lock if the run is killed."""
+    import filelock
+
+    lock = filelock.FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise LiqaError(f"Another run is using {folder}. Wait for it to end, or choose another folder.") from None
+    except OSError as error:
+        raise LiqaError(f"Cannot write to {folder}: {error.strerror}. Choose another output folder.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class Store:
+    """One run's writes. The previous finished run stays readable until `finish` replaces it."""
+
+    def __init__(self, folder: Path) -> None:
+        self._connection = sqlite3.connect(folder / FILE_NAME)
+        self._run = 0
+        self._settings: dict[tuple[Any, ...], int] = {}
+        self._is_ours = False
+        self._path = folder / FILE_NAME
+
+    def open(self) -> None:
+        execute = self._connection.execute
+        if not execute("SELECT 1 FROM sqlite_master").fetchone():
+            tables = Path(__file__).with_name("tables.sql").read_text(encoding="utf-8")
+            marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
+            self._connection.executescript(f"BEGIN; {tables} {marks} COMMIT;")
+        check_format(self._connection, self._path)
+        self._is_ours = True
+        # A commit then survives the death of the process without waiting for the disk.
+        execute("PRAGMA journal_mode = WAL")
+        execute("PRAGMA synchronous = NORMAL")
+
+    def run_digest(self, config: dict[str, Any]) -> str | None:
+        """The digest of the finished run, if it was of this pipeline and nothing in it failed."""
+        query = "SELECT max(seal) FROM runs WHERE config = ?"
+        digest: str | None = self._connection.execute(query, (json.dumps(config),)).fetchone()[0]
+        return digest
+
+    def set_run_digest(self, digest: str) -> None:
+        self._connection.execute("UPDATE runs SET seal = ?", (digest,))
+        self.commit()
+
+    def begin(self, config: dict[str, Any], planned_rows: int) -> None:
+        self._drop_runs("finished IS NULL")
+        query = "INSERT INTO runs (started, config, planned_rows) VALUES (?, ?, ?)"
+        self._run = self._connection.execute(query, (_now(), json.dumps(config), planned_rows)).lastrowid or 0
+        self.commit()
+
+    def digest(self, path: str) -> bytes | None:
+        """Of the file's content; None if it cannot be read."""
+        try:
+            status = os.stat(path)  # noqa: PTH116
+            stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+            query = "SELECT digest FROM files WHERE path = ? AND stamp = ?"
+            if known := self._connection.execute(query, (os.fsencode(path), stamp)).fetchone():
+                return bytes(known[0])
+            is_settled = time.time_ns() - status.st_ctime_ns > SETTLED_NANOSECONDS
+            digest = file_digest(path)
+        except (OSError, ValueError):
+            return None
+        if is_settled:
+            self._connection.execute("REPLACE INTO files VALUES (?, ?, ?)", (os.fsencode(path), stamp, digest))
+        return digest
+
+    def recall(self, key: bytes | None) -> Outcome | None:
+        query = "SELECT score, details, notices, reference_is_light, test_is_light, has_map FROM scores WHERE key = ?"
+        if not (row := self._connection.execute(query, (key,)).fetchone()):
+            return None
+        score, details, notices, *flags = row
+        notices = tuple(map(tuple, json.loads(notices or "[]")))
+        reference_is_light, test_is_light, has_map = map(bool, flags)
+        return Outcome(
+            score, details and json.loads(details), None, notices, reference_is_light, test_is_light, has_map
+        )
+
+    def remember(self, key: bytes, outcome: Outcome) -> None:
+        values = outcome.score, _json(outcome.details), _json(outcome.notices)
+        flags = outcome.reference_is_light, outcome.test_is_light, outcome.has_map
+        self._connection.execute("REPLACE INTO scores VALUES (?, ?, ?, ?, ?, ?, ?)", (key, *values, *flags))
+
+    def add_pair(self, pair: int, columns: dict[str, str], sources: dict[str, Any]) -> None:
+        values = self._run, pair, _json(columns), json.dumps(sources)
+        self._connection.execute("REPLACE INTO pairs VALUES (?, ?, ?, ?)", values)
+
+    def add_results(self, results: Iterable[Result]) -> None:
+        rows = [
+            (
+                *(self._run, *result._position, self._setting(result), result.reference, result.test),
+                *(result.score, _json(result.details), result.error, _json(result.notices), result._has_map),
+            )
+            for result in results
+        ]
+        self._connection.executemany("INSERT INTO rows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def commit(self) -> None:
+        self._connection.commit()
+
+    def finish(self) -> None:
+        self._drop_runs("finished IS NOT NULL")
+        self._connection.execute("UPDATE runs SET finished = ?", (_now(),))
+        self.commit()
+
+    def close(self) -> None:
+        # Out of WAL mode the store is one file, which can be copied and read from a read-only folder.
+        with contextlib.suppress(sqlite3.Error):
+            self._connection.rollback()
+            if self._is_ours:
+                self._connection.execute("PRAGMA busy_timeout = 0")
+                self._connection.execute("PRAGMA journal_mode = DELETE")
+        self._connection.close()
+
+    def _setting(self, result: Result) -> int:
+        identity = (*result._position[1:], result.summary)
+        if identity not in self._settings:
+            self._settings[identity] = setting = len(self._settings)
+            condition = result.condition and {**result.condition, "citation": dataclasses.asdict(result.citation)}
+            values = result.transform, result.metric, result.higher_is_better, _json(condition)
+            self._connection.execute("INSERT INTO settings VALUES (?, ?, ?, ?, ?, ?)", (self._run, setting, *values))
+        return self._settings[identity]
+
+    def _drop_runs(self, which: str) -> None:
+        for table in ("rows", "pairs", "settings"):
+            self._connection.execute(f"DELETE FROM {table} WHERE run IN (SELECT id FROM runs WHERE {which})")
+        self._connection.execute(f"DELETE FROM runs WHERE {which}")
+
+
+def _json(value: Any) -> str | None:
+    return json.dumps(value) if value else None
+
+
+def _now() -> str:
+    return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")

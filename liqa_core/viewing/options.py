@@ -1,0 +1,92 @@
+"""The options that say how images are seen. Giving any of them turns the simulation on."""
+
+import functools
+import os
+from typing import Annotated, Literal, TypeAlias, TypedDict
+
+from liqa_core.components import DisplayModel, Encoder
+from liqa_core.picture import ImageLike
+from liqa_core.registry.choices import choose
+from liqa_core.registry.options import Named, Option, Sweep, declared_in
+from liqa_core.viewing.display_files import choose_displays
+from liqa_core.viewing.reflection import read_reflection_maps
+
+DisplayLike: TypeAlias = Named[DisplayModel] | os.PathLike[str]
+MAX_LUX = 1e9
+
+
+class LightOptions(TypedDict, total=False):
+    """What decides the light that reaches the eye."""
+
+    display: Annotated[
+        Sweep[DisplayLike],
+        Option(
+            "A preset, a model or a display file.",
+            default="monitor",
+            takes="display",
+            choose=choose_displays,
+            metavar="NAME|FILE",
+        ),
+    ]
+    lux: Annotated[
+        Sweep[float], Option("Ambient light on the screen, in lux.", default=300.0, ge=0, le=MAX_LUX, metavar="N")
+    ]
+    reflection_map: Annotated[
+        Sweep[ImageLike],
+        Option("The shape and colour of the reflection.", takes="image", choose=read_reflection_maps, metavar="IMAGE"),
+    ]
+    distance: Annotated[
+        Sweep[float],
+        Option(
+            "Viewing distance in metres, in place of the display's own.", gt=0, metavar="METRES", needs_display=False
+        ),
+    ]
+    auto_brightness: Annotated[Sweep[bool], Option("Let the display's peak follow the ambient light.")]
+    reflection: Annotated[Sweep[bool], Option("Let the screen reflect the ambient light.", default=True)]
+    reflection_mode: Annotated[
+        Sweep[Literal["mean", "max"]],
+        Option("Whether the ambient light is the mean or the maximum of the reflection map.", default="mean"),
+    ]
+    luminance_only: Annotated[Sweep[bool], Option("Leave colour out of the light.", default=False, needs_display=False)]
+
+
+class ComparisonOptions(TypedDict, total=False):
+    """What matters only where a metric follows."""
+
+    encoder: Annotated[
+        Sweep[Named[Encoder]],
+        Option(
+            "From light to perceptual units.",
+            default="pu21",
+            takes="encoder",
+            choose=functools.partial(choose, "encoder"),
+            metavar="NAME",
+            place=("encoder",),
+            needs_display=False,
+        ),
+    ]
+    ref_display: Annotated[
+        Sweep[DisplayLike],
+        Option(
+            "Pin the reference to this display.",
+            takes="display",
+            choose=choose_displays,
+            metavar="NAME|FILE",
+            place=("viewing", "reference", "display"),
+        ),
+    ]
+    ref_lux: Annotated[
+        Sweep[float],
+        Option(
+            "Pin the reference to this ambient light.",
+            ge=0,
+            le=MAX_LUX,
+            metavar="N",
+            place=("viewing", "reference", "lux"),
+        ),
+    ]
+
+
+LIGHT_OPTIONS = declared_in(LightOptions, "viewing")
+COMPARISON_OPTIONS = declared_in(ComparisonOptions, "viewing")
+VIEWING_OPTIONS = LIGHT_OPTIONS | COMPARISON_OPTIONS

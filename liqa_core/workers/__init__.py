@@ -1,0 +1,1 @@
+"""Where tasks are scored: in processes on this machine, or on a cluster."""

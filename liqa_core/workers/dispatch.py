@@ -1,0 +1,87 @@
+"""Hand tasks to workers so that each reference stays with one worker and little is in flight."""
+
+import queue
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from typing import Protocol, TypeAlias
+
+from liqa_core.pipeline.outcomes import Outcome
+from liqa_core.pipeline.plan import Task
+from liqa_core.pipeline.scorer import Scorer
+from liqa_core.pipeline.settings import Settings
+
+Groups: TypeAlias = Iterator[Iterator[Task]]
+"""Tasks, grouped by the reference that they share."""
+FinishedTasks: TypeAlias = Generator[tuple[Task, list[Outcome]], None, None]
+Dispatch: TypeAlias = Callable[[Groups], FinishedTasks]
+
+# One task running and one waiting, so that a worker never waits for results to be stored.
+TASKS_PER_WORKER = 2
+
+
+class Worker(Protocol):
+    def run(self, task: Task) -> list[Outcome]:
+        """Block until the task is done."""
+
+    def stop(self) -> None:
+        """Give up any task at once. Called from another thread than `run`."""
+
+    def join(self) -> None:
+        """Wait until a stopped worker has gone."""
+
+
+def in_this_process(settings: Settings, groups: Groups) -> FinishedTasks:
+    scorer = Scorer(settings)
+    return ((task, scorer.run(task)) for group in groups for task in group)
+
+
+def to_workers(workers: Sequence[Worker], groups: Groups) -> FinishedTasks:
+    """Yield each task with its outcomes, as they arrive. Closing the iterator stops the workers."""
+    queues = _TaskQueues(groups)
+    finished: queue.SimpleQueue[tuple[int, Task, Future[list[Outcome]]]] = queue.SimpleQueue()
+    with ExitStack() as cleanup:
+        threads = [ThreadPoolExecutor(1) for _ in workers]
+        for worker, thread in zip(workers, threads, strict=True):
+            cleanup.callback(thread.shutdown, cancel_futures=True)
+            cleanup.callback(worker.join)
+        for worker in workers:
+            cleanup.callback(worker.stop)
+
+        def feed(index: int) -> bool:
+            if task := queues.next_for(index):
+                future = threads[index].submit(workers[index].run, task)
+                future.add_done_callback(lambda done: finished.put((index, task, done)))
+            return task is not None
+
+        in_flight = sum(feed(index) for _ in range(TASKS_PER_WORKER) for index in range(len(workers)))
+        while in_flight:
+            index, task, future = finished.get()
+            yield task, future.result()
+            in_flight += feed(index) - 1
+
+
+class _TaskQueues:
+    """Gives each worker a group of its own. Workers share a group only once no new one is left."""
+
+    def __init__(self, groups: Groups) -> None:
+        self._groups = groups
+        self._current: dict[int, Iterator[Task]] = {}
+        self._begun: deque[Iterator[Task]] = deque()
+
+    def next_for(self, worker: int) -> Task | None:
+        while True:
+            if group := self._current.get(worker):
+                if task := next(group, None):
+                    return task
+                if group in self._begun:
+                    self._begun.remove(group)
+            if group := next(self._groups, None):
+                self._begun.append(group)
+            elif self._begun:
+                group = self._begun[0]
+                self._begun.rotate(-1)
+            else:
+                return None
+            self._current[worker] = group

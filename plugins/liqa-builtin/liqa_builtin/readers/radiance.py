@@ -1,0 +1,43 @@
+"""Radiance HDR. OpenCV unpacks the pixels, but heeds none of the header lines that say what they mean."""
+
+import re
+
+import numpy as np
+
+from liqa_builtin.readers.opencv import decode_samples
+from liqa_builtin.readers.primaries import XYZ_CHROMATICITIES, to_bt709
+from liqa_core import Decoded, SizeCheck, notice
+
+END_OF_HEADER = re.compile(rb"\n\r?\n([-+][XY]) +(\d+) +([-+][XY]) +(\d+) *\r?\n")
+# The directions of the two axes, in the order of EXIF's orientations.
+SCAN_ORDERS = (b"-Y+X", b"-Y-X", b"+Y-X", b"+Y+X", b"+X-Y", b"-X-Y", b"-X+Y", b"+X+Y")
+
+
+def decode(data: bytes, check_size: SizeCheck) -> Decoded:
+    if not (layout := END_OF_HEADER.search(data)):
+        raise EOFError
+    header, rows, columns = data[: layout.start()], int(layout[2]), int(layout[4])
+    check_size(columns, rows)
+    plain_header = b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y %d +X %d\n" % (rows, columns)
+    light = decode_samples(plain_header + data[layout.end() :])
+
+    # These lines record factors that have already been applied to the pixels.
+    applied = np.ones(3)
+    for factors in _numbers(header, b"EXPOSURE") + _numbers(header, b"COLORCORR"):
+        applied *= factors
+    if not (applied > 0).all():
+        raise ValueError("its exposure is not positive")
+    if (applied != 1).any():
+        notice(f"Its values were divided by {applied[1]:g}, to undo the exposure in its header.")
+        light /= applied.astype(np.float32)
+
+    if b"FORMAT=32-bit_rle_xyze" in header:
+        light = to_bt709(light, XYZ_CHROMATICITIES)
+    elif primaries := _numbers(header, b"PRIMARIES"):
+        light = to_bt709(light, primaries[-1])
+    return Decoded(light, is_light=True, orientation=SCAN_ORDERS.index(layout[1] + layout[3]) + 1)
+
+
+def _numbers(header: bytes, name: bytes) -> list[list[float]]:
+    """The numbers on each line that sets `name`. Indented lines are the history of other files."""
+    return [[float(word) for word in line.split()] for line in re.findall(rb"^%s=(.*)" % name, header, re.MULTILINE)]

@@ -1,0 +1,76 @@
+"""Mean squared error, its root, and the peak signal-to-noise ratio."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from liqa_core import Floats, Map, Metric, Score, Signal
+
+# Values at a time: few enough that the differences stay in the processor's cache, and sum accurately in float32.
+_CHUNK = 1 << 16
+
+
+class _MseMetric(Metric):
+    wants_colour = True
+
+    def from_mse(self, mse: float) -> float:
+        raise NotImplementedError
+
+    def compare(self, reference: Signal, test: Signal) -> Score:
+        def error_map() -> Map:
+            errors = np.atleast_3d(test.values - reference.values) / reference.peak
+            return Map(np.sqrt(np.mean(errors**2, axis=2)), "RMS error, as a share of the peak")
+
+        mse = _sum_of_squares(reference.values.ravel(), test.values.ravel()) / test.values.size / reference.peak**2
+        return Score(self.from_mse(mse), map=error_map)
+
+
+@dataclass(frozen=True)
+class Mse(_MseMetric):
+    """Mean squared error over all channels, on values divided by the peak.
+
+    Identical images score 0, and black against white scores 1.
+    """
+
+    name = "mse"
+    higher_is_better = False
+    score_range = (0.0, math.inf)
+
+    def from_mse(self, mse: float) -> float:
+        return mse
+
+
+@dataclass(frozen=True)
+class Rmse(_MseMetric):
+    """Root mean squared error over all channels, on values divided by the peak.
+
+    Identical images score 0, and black against white scores 1.
+    """
+
+    name = "rmse"
+    higher_is_better = False
+    score_range = (0.0, math.inf)
+
+    def from_mse(self, mse: float) -> float:
+        return math.sqrt(mse)
+
+
+@dataclass(frozen=True)
+class Psnr(_MseMetric):
+    """Peak signal-to-noise ratio over all channels, in dB.
+
+    Identical images score infinity, and black against white scores 0. Under a viewing condition the peak is the encoded
+    value of 100 cd/m², so very large errors can score below 0.
+    """
+
+    name = "psnr"
+
+    def from_mse(self, mse: float) -> float:
+        return 10 * math.log10(1 / mse) if mse else math.inf
+
+
+def _sum_of_squares(a: Floats, b: Floats) -> float:
+    """Σ (a - b)². NumPy keeps up with memory here, so these metrics start without loading a compiler."""
+    differences = (a[start : start + _CHUNK] - b[start : start + _CHUNK] for start in range(0, a.size, _CHUNK))
+    return sum(float(np.square(chunk, out=chunk).sum()) for chunk in differences)

@@ -1,0 +1,87 @@
+"""A result's condition less its ambient light: what stays the same along a curve, or along the slider."""
+
+import functools
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from liqa_core import Result
+from liqa_report.wording import clipped, lux_text
+
+_OPTIONS = ("distance", "auto_brightness", "reflection", "reflection_map", "reflection_mode", "luminance_only")
+
+
+class Condition(NamedTuple):
+    """Each part is in words, and empty where there is nothing to say."""
+
+    display: str
+    pin: str = ""
+    options: tuple[str, ...] = ()
+    encoder: str = ""
+
+    @property
+    def phrases(self) -> list[str]:
+        return [phrase for phrase in (self.pin, *self.options, self.encoder) if phrase]
+
+
+CODE_VALUES = Condition("code values")
+STORED_LIGHT = "stored HDR light"
+
+
+def lux_of(result: Result) -> float | None:
+    return result.condition["lux"] if result.condition else None
+
+
+def pins_in(config: Mapping[str, Any]) -> frozenset[str]:
+    """Which of the reference's `display` and `lux` are pinned. A row cannot tell: a sweep may pass through the pin."""
+    return frozenset((config.get("viewing") or {}).get("reference") or ())
+
+
+def condition_of(result: Result, pins: frozenset[str]) -> Condition:
+    if not (condition := result.condition):
+        return CODE_VALUES
+    reference = condition["reference"] or {}
+    return _condition(
+        condition["display"],
+        reference.get("display") if "display" in pins else None,
+        reference.get("lux") if "lux" in pins else None,
+        condition["encoder"],
+        *map(condition.get, _OPTIONS),
+    )
+
+
+def names_of(conditions: Iterable[Condition]) -> dict[Condition, str]:
+    """For each condition, its display and whatever else tells it from the others."""
+    phrases = {condition: condition.phrases for condition in conditions}
+    simulated = [set(own) for condition, own in phrases.items() if condition != CODE_VALUES]
+    common = set.intersection(*simulated) if simulated else set()
+    return {
+        condition: clipped(", ".join([condition.display, *(phrase for phrase in own if phrase not in common)]))
+        for condition, own in phrases.items()
+    }
+
+
+@functools.lru_cache(1024)
+def _condition(
+    display: str | None,
+    pinned_display: str | None,
+    pinned_lux: float | None,
+    encoder: str | None,
+    distance: float | None,
+    auto_brightness: bool | None,
+    reflection: bool,
+    reflection_map: str | None,
+    reflection_mode: str | None,
+    luminance_only: bool,
+) -> Condition:
+    pin = (f" on {pinned_display}" if pinned_display else "") + (
+        "" if pinned_lux is None else f" at {lux_text(pinned_lux)} lux"
+    )
+    options = (
+        distance and f"from {distance:g} m",
+        {True: "auto brightness", False: "fixed brightness", None: ""}[auto_brightness],
+        not reflection and "no reflection",
+        reflection_map and f"reflecting {reflection_map} ({reflection_mode})",
+        luminance_only and "luminance only",
+    )
+    said = tuple(option for option in options if isinstance(option, str) and option)
+    return Condition(display or STORED_LIGHT, pin and f"reference{pin}", said, encoder or "")
