@@ -1,17 +1,20 @@
 """LIQA: how good does this image look on this display, in this light, to this viewer?"""
 
 from liqa_core.api import load_metric, run, score, score_pairs, simulate
+from liqa_core.colour.spaces import ColourSpace
 from liqa_core.components import (
     Ambient,
     Decoded,
     DisplayModel,
     Encoder,
+    Geometry,
     Map,
     Metric,
     Preset,
     Reader,
     Score,
     Signal,
+    SignalForm,
     SizeCheck,
     Transform,
     parameter,
@@ -19,7 +22,7 @@ from liqa_core.components import (
 from liqa_core.errors import LiqaError, option_text
 from liqa_core.hookspecs import hookimpl
 from liqa_core.notices import LiqaNotice, notice
-from liqa_core.picture import Floats, ImageLike, Picture
+from liqa_core.picture import Floats, GainMap, ImageLike, Picture
 from liqa_core.pipeline.options import Options
 from liqa_core.pipeline.pairs import Pair, pairs_in_table
 from liqa_core.pipeline.results import Result
@@ -30,10 +33,13 @@ from liqa_core.viewing.preview import Simulation
 __all__ = [
     "Ambient",
     "Citation",
+    "ColourSpace",
     "Decoded",
     "DisplayModel",
     "Encoder",
     "Floats",
+    "GainMap",
+    "Geometry",
     "ImageLike",
     "LiqaError",
     "LiqaNotice",
@@ -48,6 +54,7 @@ __all__ = [
     "Run",
     "Score",
     "Signal",
+    "SignalForm",
     "Simulation",
     "SizeCheck",
     "Transform",

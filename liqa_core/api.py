@@ -10,6 +10,7 @@ from liqa_core.errors import LiqaError
 from liqa_core.notices import notice
 from liqa_core.picture import ImageLike
 from liqa_core.pipeline.config import read_config
+from liqa_core.pipeline.notices import MergedNotices
 from liqa_core.pipeline.options import OPTIONS, SIMULATION_OPTIONS, Options, SimulationOptions
 from liqa_core.pipeline.pairs import Pair, pair_up, pairs_in_table
 from liqa_core.pipeline.plan import Plan
@@ -151,6 +152,9 @@ def load_metric(metric: Named[Metric[Any]]) -> Metric[Any]:
 
 
 def _announced(results: list[Result]) -> list[Result]:
-    for text in dict.fromkeys(text for result in results for text in result.notices):
+    notices = MergedNotices()
+    for result in results:
+        notices.add(result)
+    for text in notices.lines():
         notice(text)
     return results

@@ -18,7 +18,7 @@ from liqa_core.registry.choices import Choice, only_choice
 from liqa_core.registry.parameters import is_list
 from liqa_core.viewing import StandardDisplay, load_display
 from liqa_core.viewing.route import find_routes
-from liqa_core.viewing.signals import Light
+from liqa_core.viewing.signals import ShownLight
 from liqa_core.viewing.sweeps import ViewingSweep
 
 __all__ = [
@@ -179,14 +179,14 @@ class _ShownPicture:
         self._viewing = ViewingSweep(options, Path()).viewings()[0]
         picture = read_picture(image)
         self.shape, self.colour = picture.shape, not self._viewing.options["luminance_only"]
-        self._picture, self._light = picture, Light(picture, self._viewing.test)
+        self._picture, self._light = picture, ShownLight(picture, self._viewing.test)
 
     def light(self) -> NDArray[np.float32]:
-        return three_channels(self._light.channels) if self.colour else self._light.luminance
+        return three_channels(self._light.channels.values) if self.colour else self._light.luminance
 
-    def signal(self, *, colour: bool, light: bool) -> Signal:
-        form = SignalForm("light" if light else "encoded", colour=colour)
-        return self._light.signal(find_routes(self._viewing, form, None, self._picture.is_light).test)
+    def signal(self, form: SignalForm, other: "_ShownPicture") -> Signal:
+        """As it is compared with `other`."""
+        return self._light.signal(find_routes(self._viewing, form, other._picture, self._picture).test)
 
 
 class _MetricFunction:
@@ -205,18 +205,17 @@ class _MetricFunction:
 
         def signal(image: Any) -> Signal:
             values = np.asarray(image)
-            if metric.wants_colour:
+            if metric.signal_form.colour:
                 return Signal(three_channels(values), data_range)
-            return Signal(values if values.ndim == 2 else values @ metric.luma_weights, data_range)
+            return Signal(values if values.ndim == 2 else values @ metric.signal_form.luma_weights, data_range)
 
         return self._score(signal(img1), signal(img2))
 
     def on_light(self, reference: _ShownPicture, test: _ShownPicture) -> float:
-        metric = self.choice.component
-        return self._score(
-            reference.signal(colour=metric.wants_colour, light=metric.wants_light or metric.wants_scene_reference),
-            test.signal(colour=metric.wants_colour, light=metric.wants_light),
-        )
+        form = self.choice.component.signal_form
+        # In L-IQA, the scene of a tone-mapping metric passes through the display too.
+        scene = dataclasses.replace(form, domain="light", scene_reference=False) if form.scene_reference else form
+        return self._score(reference.signal(scene, test), test.signal(form, reference))
 
     def _score(self, reference: Signal, test: Signal) -> float:
         metric, label = self.choice.component, self.choice.label
@@ -232,7 +231,8 @@ def _compute(variant: iqa_metric_variant, reference: _ShownPicture, test: _Shown
     if isinstance(variant.compute_function, _MetricFunction):
         return variant.compute_function.on_light(reference, test)
     # As in L-IQA, this one name asks for light instead of PU values.
-    signals = [image.signal(colour=image.colour, light=variant.name == "HDR-VDP") for image in (reference, test)]
+    form = SignalForm("light" if variant.name == "HDR-VDP" else "encoded", colour=test.colour)
+    signals = reference.signal(form, test), test.signal(form, reference)
     copies = [signal.values.astype(np.float64) for signal in signals]
     return variant.compute_function(*copies, data_range=signals[0].peak)
 

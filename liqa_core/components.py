@@ -16,31 +16,39 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import TypeVar
 
-from liqa_core.colour import BT601_LUMA, ChannelWeights, Primaries
-from liqa_core.errors import LiqaError
-from liqa_core.picture import Floats, Picture, read_only
+from liqa_core.colour.primaries import BT601_LUMA, ChannelWeights, Primaries
+from liqa_core.colour.spaces import ColourSpace
+from liqa_core.errors import LiqaError, suggest
+from liqa_core.picture import Floats, GainMap, Picture, read_only
 from liqa_core.weights import Weights, declared_weights
 
 # A 24-inch 1920×1080 monitor from 0.6 m, which stands in wherever nothing says otherwise.
 OFFICE_PIXELS_PER_DEGREE = 38.612388
+DEFAULT_NATIVE_PPD = 30.0
+METRES_PER_INCH = 0.0254
 
 Value = TypeVar("Value")
 Prepared = TypeVar("Prepared", default="Signal")
+Origin: TypeAlias = Literal["codes", "light", "display"]
 SizeCheck: TypeAlias = Callable[[int, int], None]
 """Takes a width and a height, and raises `LiqaError` if the image is over the user's limit."""
 
 
 @overload
-def parameter(default: EllipsisType, description: str, **limits: float) -> Any: ...
+def parameter(default: EllipsisType, description: str, *, added: bool = False, **limits: float) -> Any: ...
 @overload
-def parameter(default: Value, description: str, **limits: float) -> Value: ...
-def parameter(default: Any, description: str, **limits: float) -> Any:
+def parameter(default: Value, description: str, *, added: bool = False, **limits: float) -> Value: ...
+def parameter(default: Any, description: str, *, added: bool = False, **limits: float) -> Any:
     """A dataclass field with help text and limits (`gt`, `ge`, `lt`, `le`). A default of `...` makes it required.
+
+    Mark as `added` a parameter that a later release brings, and whose default changes no result. It is keyword-only,
+    and scores that were stored without it stay valid.
 
     >>> sigma: float = parameter(1.5, "Standard deviation, in pixels.", gt=0)
     """
-    metadata = {"description": description, **limits}
-    return field(metadata=metadata) if default is ... else field(default=default, metadata=metadata)
+    metadata = {"description": description, "added": added, **limits}
+    extras: dict[str, Any] = {"kw_only": True} if added else {}
+    return field(metadata=metadata) if default is ... else field(default=default, metadata=metadata, **extras)
 
 
 @dataclass
@@ -62,31 +70,52 @@ class Decoded:
     """As EXIF numbers them."""
     frames: int = 1
     """How many the file has. `samples` are those of the first."""
-    colour_space: str | None = None
+    colour_space: ColourSpace | None = None
+    """None is untagged. Of light, only its primaries count."""
+    gain_map: GainMap | None = None
+    """Turned as `samples` are."""
 
 
 @dataclass(frozen=True)
 class SignalForm:
-    """The form in which a metric takes its signals."""
+    """The form in which a metric takes its signals.
 
-    domain: Literal["encoded", "light"] = "encoded"
+    | `domain` | With no viewing condition | Under one | `peak` |
+    | --- | --- | --- | --- |
+    | encoded | code values | encoded light | 255, 256 |
+    | light | turns the simulation on | cd/m², BT.709, unclipped | 100 |
+    | relative | linear BT.709 with white at 1, unclipped | light over the reference's SDR white | 1 |
+    | srgb | the same as sRGB code values, clipped to 0..1 | likewise | 1 |
+    """
+
+    domain: Literal["encoded", "light", "relative", "srgb"] = "encoded"
     _: KW_ONLY
     colour: bool = False
+    """RGB, also for grey images, in place of one plane."""
     luma_weights: ChannelWeights = BT601_LUMA
+    """How RGB code values become one plane."""
     scene_reference: bool = False
+    """The reference is the linear light of the scene, through no display, as tone-mapping metrics take it."""
+
+    def __post_init__(self) -> None:
+        if self.domain not in (domains := ("encoded", "light", "relative", "srgb")):
+            raise LiqaError(f"There is no domain '{self.domain}'. {suggest(str(self.domain), domains)}")
+        object.__setattr__(self, "luma_weights", tuple(self.luma_weights))
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
     """What a metric sees: read-only float32 `values`, (rows, columns) or (rows, columns, 3).
 
-    `peak` is the value of nominal white: 255 for code values, 256 for PU units and 100 for light in cd/m². Under a
-    viewing condition, values may exceed it.
+    `peak` is the value of nominal white: 255 for code values, 256 for PU units, 100 for light in cd/m² and 1 for
+    relative light. Under a viewing condition, values may exceed it. `origin` says whether they come from a file's
+    "codes", from the "light" that an HDR file holds, or from a "display".
     """
 
     values: Floats
     peak: float = 255.0
     pixels_per_degree: float = OFFICE_PIXELS_PER_DEGREE
+    origin: Origin = field(default="codes", kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", read_only(np.asarray(self.values, np.float32)))
@@ -128,6 +157,36 @@ class Ambient:
     incident: float | Floats = 0.0
     auto_brightness: bool | None = None
     """Whether the display follows `lux`; None leaves it to the display."""
+    angle: float = field(default=0.0, kw_only=True)
+    """How far to the side the viewer sits, in degrees."""
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A screen's `diagonal` in inches, its `resolution` as columns and rows, and its viewing `distance` in metres.
+
+    One that `turns` is held to suit the picture, as a phone is.
+
+    >>> round(Geometry(24, (1920, 1080), 0.6).pixels_per_degree, 1)
+    38.6
+    """
+
+    diagonal: float
+    resolution: tuple[int, int]
+    distance: float
+    turns: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if len(self.resolution) != 2 or not all(
+            0 < n < math.inf for n in (self.diagonal, *self.resolution, self.distance)
+        ):
+            raise LiqaError("A geometry needs a diagonal, [columns, rows] and a distance, all above 0.")
+
+    @property
+    def pixels_per_degree(self) -> float:
+        columns, rows = self.resolution
+        height = self.diagonal * METRES_PER_INCH * rows / math.hypot(columns, rows)
+        return rows / math.degrees(2 * math.atan(height / (2 * self.distance)))
 
 
 class Component:
@@ -137,6 +196,11 @@ class Component:
     paper: ClassVar[str] = ""
     version: ClassVar[str] = "1"
     """Raise it when results change within one release of the package, so that stored scores are computed again."""
+
+    @classmethod
+    def _implied_by(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Values that the `given` parameters imply for others, in place of their defaults."""
+        return {}
 
     def input_files(self) -> list[Path]:
         """Files whose content affects the result. By default, the parameters that are paths of files."""
@@ -228,13 +292,22 @@ class Metric(Component, Generic[Prepared]):
         return BT601_LUMA
 
     @property
-    def _signal_form(self) -> SignalForm:
+    def signal_form(self) -> SignalForm:
+        """All that it asks of its signals. By default, what the four properties above say."""
         return SignalForm(
             "light" if self.wants_light else "encoded",
             colour=self.wants_colour,
-            luma_weights=tuple(self.luma_weights),  # type: ignore[arg-type]
+            luma_weights=self.luma_weights,
             scene_reference=self.wants_scene_reference,
         )
+
+    @property
+    def native_ppd(self) -> float | None:
+        """The pixels per degree that it assumes, beyond which the option `acuity` removes detail.
+
+        It is 60 for a metric that shrinks the picture itself, and None for one with an eye of its own.
+        """
+        return DEFAULT_NATIVE_PPD
 
     @property
     def weights(self) -> tuple[Weights, ...]:
@@ -263,12 +336,17 @@ class DisplayModel(Component):
     """Turns a picture into the light that reaches the eye. Implement `light`."""
 
     @property
+    def geometry(self) -> Geometry | None:
+        """Declare it, and pixels per degree, `distance` and `fit` all follow."""
+        return None
+
+    @property
     def pixels_per_degree(self) -> float:
-        return OFFICE_PIXELS_PER_DEGREE
+        return self.geometry.pixels_per_degree if isinstance(self.geometry, Geometry) else OFFICE_PIXELS_PER_DEGREE
 
     @property
     def primaries(self) -> Primaries:
-        """The primaries of the code values that it is sent. Pictures of light are always BT.709."""
+        """The primaries of the code values that it is sent, and of their light. Pictures of light are always BT.709."""
         return "bt709"
 
     @property
@@ -315,5 +393,11 @@ class Encoder(Component):
 class Transform(Component):
     """Changes the test picture before it is shown. Implement `apply`; the same input must give the same output."""
 
+    @property
+    def moves_pixels(self) -> bool:
+        """Set it to False if every pixel stays in its place. Only then does a picture keep its gain map."""
+        return True
+
     def apply(self, picture: Picture) -> Picture:
+        """The result stays in the picture's colour space, unless it names another."""
         raise NotImplementedError(f"{type(self).__name__} must implement apply()")

@@ -2,12 +2,18 @@
 
 import os
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, wraps
 from pathlib import Path
+from typing import TypeVar
 
 from liqa_core.errors import LiqaError
 from liqa_core.notices import notice
+
+Value = TypeVar("Value")
+
+_MAX_SMALL_FILE = 50_000_000
 
 # What text that was read as Windows-1252 may really have been.
 OTHER_ENCODINGS = ("utf-8", *(f"cp{page}" for page in (1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)))
@@ -44,6 +50,29 @@ def read_bytes(path: Path, limit: int = -1) -> bytes:
         raise LiqaError(f"{path}: it is a folder. Give the name of a file.") from error
     except (OSError, ValueError) as error:
         raise LiqaError(f"{path}: it cannot be read ({getattr(error, 'strerror', None) or error}).") from error
+
+
+def stamp_of(path: str | os.PathLike[str]) -> str:
+    """What changes whenever a file's content does, within a tick of the file system's clock. Empty if it is missing."""
+    try:
+        status = os.stat(path)  # noqa: PTH116
+    except (OSError, ValueError):
+        return ""
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+
+
+def cached_by_content(read: Callable[[Path], Value]) -> Callable[[Path], Value]:
+    """Read a small file once for as long as its bytes stay the same."""
+
+    @lru_cache(maxsize=16)
+    def cached(path: Path, _content: bytes) -> Value:
+        return read(path)
+
+    @wraps(read)
+    def read_if_changed(path: Path) -> Value:
+        return cached(path, read_bytes(path, _MAX_SMALL_FILE))
+
+    return read_if_changed
 
 
 def _exists(path: Path) -> bool:

@@ -1,13 +1,33 @@
 """An image as it is stored, before any display shows it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from liqa_core.colour.primaries import BT709, conversion
+from liqa_core.colour.spaces import ColourSpace
+
 Floats: TypeAlias = NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class GainMap:
+    """How to brighten an SDR picture on a display with headroom, as in Ultra HDR and ISO 21496-1.
+
+    The light is `(base + base_offset) · 2 ** (weight · stops) - hdr_offset`, with SDR white at 1. `stops` is one plane
+    or RGB, and covers the picture at any resolution. The weight rises from 0 to 1 as the display's headroom, in stops,
+    goes through the range `headroom`. The gain applies in the primaries of `colour_space`, by default the picture's.
+    """
+
+    stops: Floats
+    headroom: tuple[float, float]
+    _: KW_ONLY
+    base_offset: float | tuple[float, float, float] = 1 / 64
+    hdr_offset: float | tuple[float, float, float] = 1 / 64
+    colour_space: ColourSpace | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,10 +36,15 @@ class Picture:
 
     `pixels` are code values at their own depth: uint8, uint16, or float32 in 0..1. With `is_light` they are float32
     linear light in cd/m², with BT.709 primaries.
+
+    `colour_space` says what code values mean; None is untagged. Light has one only if it comes from other primaries,
+    and its colours outside BT.709 then have negative values.
     """
 
     pixels: NDArray[Any]
     is_light: bool = False
+    colour_space: ColourSpace | None = field(default=None, kw_only=True)
+    gain_map: GainMap | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pixels", read_only(self.pixels))
@@ -34,6 +59,11 @@ class Picture:
         return self.pixels.ndim == 2
 
     @property
+    def is_hdr(self) -> bool:
+        """Whether it is tagged as PQ or HLG."""
+        return self.colour_space is not None and self.colour_space.is_hdr
+
+    @property
     def full_scale(self) -> int:
         """The pixel value that stands for 1."""
         return int(np.iinfo(self.pixels.dtype).max) if self.pixels.dtype.kind == "u" else 1
@@ -46,13 +76,17 @@ class Picture:
         return np.asarray(np.divide(self.pixels, self.full_scale, dtype=np.float32))
 
     def with_values(self, values: ArrayLike) -> "Picture":
-        """A picture of the same kind from new `values`, clipped to their valid range and not rounded."""
-        clipped = np.clip(values, 0, None if self.is_light else 1)
-        return Picture(clipped.astype(np.float32, copy=False), self.is_light)
+        """A picture in the same colour space from new `values`, clipped to their valid range and not rounded."""
+        if self.is_light and self.colour_space and np.ndim(values) == 3:
+            matrix = conversion(BT709, self.colour_space.chromaticities)
+            clipped = np.clip(np.asarray(values) @ matrix.T, 0, None) @ np.linalg.inv(matrix).T
+        else:
+            clipped = np.clip(values, 0, None if self.is_light else 1)
+        return replace(self, pixels=clipped.astype(np.float32, copy=False))
 
     def as_rgb(self) -> "Picture":
         """This picture with three channels."""
-        return Picture(three_channels(self.pixels), self.is_light) if self.is_grey else self
+        return replace(self, pixels=three_channels(self.pixels)) if self.is_grey else self
 
 
 class PillowImage(Protocol):

@@ -23,6 +23,7 @@ JOBS = {
     "liqa-core": [MAIN_JOB, "run configs/hdr.yaml --output hdr", "new-plugin trial", "schema"],
     "liqa-brisque": [f"score {PHOTO} -m brisque"],
     "liqa-classic": [f"score {PHOTO} -t jpeg -m ms-ssim -m fsimc -m vsi -m vifp -m tmqi"],
+    "liqa-cvvdp": [f"score {PHOTO} -t jpeg -m cvvdp"],
     "liqa-hdrvdp": [f"score {PHOTO} -t jpeg -m hdrvdp --maps maps"],
     "liqa-keypoints": [f"simulate {PHOTO} -t capture -o capture.png", "environment capture.png"],
     "liqa-lpips": [f"score {PHOTO} -t jpeg -m lpips"],

@@ -8,16 +8,17 @@ import pytest
 
 import liqa_core as liqa
 from liqa_core.components import SignalForm
-from liqa_core.viewing.route import find_routes
+from liqa_core.viewing.route import Content, outline_routes
 from liqa_core.viewing.sweeps import ViewingSweep
 
-CODES, LIGHT = False, True
+CODES, LIGHT, PQ = Content
 PLAIN, EYE, TONE_MAPPING = SignalForm(), SignalForm("light"), SignalForm(scene_reference=True)
+RELATIVE = SignalForm("relative")
 
 
 def routes(options, form, reference, test):
     [viewing] = ViewingSweep(options, Path()).viewings()
-    found = find_routes(viewing, form, reference, test)
+    found = outline_routes(viewing, form, reference, test)
     return [
         route and (route.condition and route.condition.lux, route.domain) for route in (found.reference, found.test)
     ]
@@ -36,6 +37,14 @@ def routes(options, form, reference, test):
         ({"lux": 5}, PLAIN, LIGHT, LIGHT, [(5, "encoded"), (5, "encoded")]),
         ({}, TONE_MAPPING, LIGHT, CODES, [(None, "light"), (None, "codes")]),
         ({"lux": 5}, TONE_MAPPING, LIGHT, CODES, [(None, "light"), (5, "encoded")]),
+        ({}, PLAIN, PQ, PQ, [(None, "codes"), (None, "codes")]),
+        ({}, PLAIN, CODES, PQ, [(None, "encoded"), (None, "encoded")]),
+        ({}, PLAIN, LIGHT, PQ, [(None, "encoded"), (None, "encoded")]),
+        ({"lux": 5}, PLAIN, CODES, PQ, [(5, "encoded"), (5, "encoded")]),
+        ({}, EYE, PQ, PQ, [(None, "light"), (None, "light")]),
+        ({}, RELATIVE, CODES, CODES, [(None, "relative"), (None, "relative")]),
+        ({"fit": 2}, PLAIN, LIGHT, LIGHT, [(None, "encoded"), (None, "encoded")]),
+        ({"acuity": True}, RELATIVE, CODES, CODES, [(300, "relative"), (300, "relative")]),
     ],
 )
 def test_routes(options, form, reference, test, expected):

@@ -173,7 +173,7 @@ def test_a_large_run_is_summed_up(cli, pipeline, table):
 
 @pytest.mark.parametrize(
     ("sql", "message"),
-    [("PRAGMA user_version = 2", "Upgrade LIQA"), ("PRAGMA application_id = 7", "not a LIQA result store")],
+    [("PRAGMA user_version = 3", "Upgrade LIQA"), ("PRAGMA application_id = 7", "not a LIQA result store")],
 )
 def test_a_store_that_is_not_ours_is_left_alone(cli, pipeline, tmp_path, sql, message):
     pipeline("mse")

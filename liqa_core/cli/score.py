@@ -52,7 +52,7 @@ def score(
     if form == "json":
         print_json([result.to_json() for result in results])
     elif form == "csv":
-        write_results_csv(utf8_stdout(), results)
+        write_results_csv(utf8_stdout(), results, plan)
     else:
         summary.print()
     if map_files:

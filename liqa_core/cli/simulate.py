@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from liqa_core import api
+from liqa_core.cli.labels import labels_of
 from liqa_core.cli.options import simulation_options
 from liqa_core.cli.terminal import printable, progress_bar
 from liqa_core.errors import LiqaError, option_text
@@ -59,11 +60,7 @@ def _paths(output: Path, simulations: Sequence[Simulation]) -> list[Path]:
     """`output`, with what varies added to its name."""
     if len(simulations) == 1:
         return [output]
-    parts: list[list[object]] = [
-        [simulation.transform for simulation in simulations],
-        [simulation.display for simulation in simulations],
-        [simulation.lux is not None and f"{simulation.lux:g}lux" for simulation in simulations],
-    ]
-    varying = [column for column in parts if len(set(column)) > 1]
+    labels = [[seen.transform, seen.display, *labels_of({**seen._options, "lux": seen.lux})] for seen in simulations]
+    varying = [column for column in zip(*labels, strict=True) if len(set(column)) > 1]
     names = FileNames(output.parent, output.suffix)
-    return [names.new(output.stem, *(str(column[row]) for column in varying)) for row in range(len(simulations))]
+    return [names.new(output.stem, *(column[row] for column in varying)) for row in range(len(simulations))]

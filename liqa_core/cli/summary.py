@@ -1,6 +1,7 @@
 """Results for people to read, gathered in one pass and in bounded memory."""
 
 import dataclasses
+import functools
 import math
 import shutil
 from collections.abc import Iterable, Sequence
@@ -12,14 +13,17 @@ import click
 from liqa_core.cli.terminal import print_table, printable, say, table_lines
 from liqa_core.notices import notice
 from liqa_core.pipeline.limits import Limit
+from liqa_core.pipeline.notices import MergedNotices
 from liqa_core.pipeline.results import Result
 from liqa_core.viewing.citation import Citation
 from liqa_core.viewing.options import VIEWING_OPTIONS
 
 MAX_LISTED = 20
 MAX_SETTINGS = 200
+_MOST_DIGITS = 7
 # The other viewing options get a column wherever they differ between results.
 _ALWAYS_SHOWN = ("display", "lux")
+_UNSET_IS_A_VALUE = ("distance", "angle")  # Only some pairs of a table may have their own.
 
 
 @dataclass
@@ -71,20 +75,24 @@ class Summary:
         self.count = 0
         self._results: list[Result] = []
         self._settings: dict[tuple[Any, ...], _Setting] = {}
+        self._colours: dict[str | None, None] = {}
         self._failures, self._breaches = _Sample(), _Sample()
+        notices = MergedNotices()
         for result in results:
             self.count += 1
             if self.count <= max_rows:
                 self._results.append(result)
-            key = result.transform, result.summary, result.metric
+            self._colours.setdefault(result.colour)
+            key = result.transform, _without_colour(result.citation), result.metric
             (self._settings.get(key) or self._settings.setdefault(key, _Setting(result))).add(result)
-            for text in result.notices:
-                notice(text)
+            notices.add(result)
             if result.error:
                 is_named = result.test in result.error
                 self._failures.add(result.error if is_named else f"{result.test}, {result.metric}: {result.error}")
             if broken := [limit.text for limit in limits if limit.is_broken_by(result)]:
                 self._breaches.add(f"{_described(result)}: {result.score:.6g}, so {' and '.join(broken)}")
+        for text in notices.lines():
+            notice(text)
 
     def print(self) -> None:
         settings = list(self._settings.values())
@@ -98,6 +106,8 @@ class Summary:
         click.echo()
         for line in _citations(setting.worst for setting in settings):
             click.secho(printable(line), dim=True)
+        if colours := list(filter(None, self._colours)):
+            click.secho(printable(f"Colour: {'; '.join(colours[:MAX_LISTED])}"), dim=True)
 
     def conclude(self) -> int:
         """Report what went wrong, and return the exit status."""
@@ -110,25 +120,28 @@ def _print_scores(results: Sequence[Result]) -> None:
     """A column for each metric if that fits the terminal, and else a line for each result."""
     titles, labels = _labels(results, {"Test": lambda result: result.test})
     metrics = list(dict.fromkeys(map(_metric_title, results)))
+    texts = _score_texts([(result.metric, result.score) for result in results])
     lines: dict[tuple[Any, ...], dict[str, str]] = {}
-    for result, label in zip(results, labels, strict=True):
-        lines.setdefault((result._position[:3], *label), {})[_metric_title(result)] = _score_text(result.score)
+    for result, label, text in zip(results, labels, texts, strict=True):
+        lines.setdefault((result._position[:3], *label), {})[_metric_title(result)] = text
     header, rows = [*titles, *metrics], [[*key[1:], *map(scores.get, metrics)] for key, scores in lines.items()]
     if len(metrics) > 2 and len(table_lines(header, rows)[0]) > shutil.get_terminal_size((120, 0)).columns:
         header = [*titles, "Metric", "Score"]
-        rows = [[*label, _metric_title(r), _score_text(r.score)] for r, label in zip(results, labels, strict=True)]
+        rows = [[*label, _metric_title(r), text] for r, label, text in zip(results, labels, texts, strict=True)]
     print_table(header, rows)
 
 
 def _print_settings(settings: Sequence[_Setting]) -> None:
     titles, labels = _labels([setting.worst for setting in settings], {})
+    means = _score_texts([(one.worst.metric, one.total / one.finite if one.finite else None) for one in settings])
+    worsts = _score_texts([(one.worst.metric, one.worst.score) for one in settings])
     rows = [
         [
             *(*label, _metric_title(setting.worst), f"{setting.scored:,}", f"{setting.failed:,}"),
-            _score_text(setting.total / setting.finite) if setting.finite else None,
-            *((_score_text(setting.worst.score), setting.worst.test) if setting.scored else (None, None)),
+            mean if setting.finite else None,
+            *((worst, setting.worst.test) if setting.scored else (None, None)),
         ]
-        for setting, label in zip(settings, labels, strict=True)
+        for setting, label, mean, worst in zip(settings, labels, means, worsts, strict=True)
     ]
     print_table([*titles, "Metric", "Scored", "Failed", "Mean", "Worst", "Worst image"], rows)
     if infinite := sum(setting.scored - setting.finite for setting in settings):
@@ -150,17 +163,24 @@ def _labels(results: Sequence[Result], first: dict[str, Any]) -> tuple[list[str]
             columns[f"Ref {key}"] = pinned
     for key in [name for name in dict.fromkeys(["encoder", *VIEWING_OPTIONS]) if name not in _ALWAYS_SHOWN]:
         values = [condition.get(key) for condition in conditions]
-        if len(set(values) - {None}) > 1:
+        if len(set(values) - {None}) > 1 or (key in _UNSET_IS_A_VALUE and len(set(values)) > 1):
             columns[key.replace("auto_", "auto-").replace("_", " ").capitalize()] = values
     columns = {title: cells for title, cells in columns.items() if any(cell is not None for cell in cells)}
     return list(columns), [[cells[row] for cells in columns.values()] for row in range(len(results))]
+
+
+@functools.lru_cache(1024)
+def _without_colour(citation: Citation) -> Citation:
+    return dataclasses.replace(citation, colour="")
 
 
 def _citations(results: Iterable[Result]) -> list[str]:
     """The lines to cite, with those that differ only in the test's lux as one."""
     levels: dict[Citation, dict[float, None]] = {}
     for result in results:
-        levels.setdefault(dataclasses.replace(result.citation, lux=()), {}).update(dict.fromkeys(result.citation.lux))
+        levels.setdefault(dataclasses.replace(result.citation, lux=(), colour=""), {}).update(
+            dict.fromkeys(result.citation.lux)
+        )
     return [str(dataclasses.replace(line, lux=tuple(lux))) for line, lux in levels.items()]
 
 
@@ -174,7 +194,26 @@ def _metric_title(result: Result) -> str:
     return f"{result.metric} {'↑' if result.higher_is_better else '↓'}"
 
 
-def _score_text(score: float | None) -> str:
-    if score is None:
-        return "failed"
-    return f"{score:.4f}" if score == 0 or 0.01 <= abs(score) < 1e7 else f"{score:.4g}"
+def _score_texts(scores: Sequence[tuple[str, float | None]]) -> list[str]:
+    """For each metric and score, with as many digits as that metric's scores need."""
+    by_metric: dict[str, set[float]] = {}
+    for metric, score in scores:
+        by_metric.setdefault(metric, set()).update([score] if score is not None and math.isfinite(score) else [])
+    digits = {metric: _digits(own) for metric, own in by_metric.items()}
+    return ["failed" if score is None else _with_digits(score, digits[metric]) for metric, score in scores]
+
+
+def _digits(scores: set[float]) -> int:
+    """None for counts. Otherwise enough to tell apart scores that crowd towards their best value."""
+    if scores and max(scores) > 1 and all(float(score).is_integer() for score in scores):
+        return 0
+    # Rows that tie by chance in a wide range of scores are no reason for more.
+    crowded = {1.0, *(score for score in scores if 0.99 < score <= 1)}
+    crowded |= scores if scores and max(scores) - min(scores) < 0.01 else set()
+    distinct = len({_with_digits(score, _MOST_DIGITS) for score in crowded})
+    return next(d for d in range(4, _MOST_DIGITS + 1) if len({_with_digits(score, d) for score in crowded}) == distinct)
+
+
+def _with_digits(score: float, digits: int) -> str:
+    is_plain = score == 0 or 0.01 <= abs(score) < 1e7 or not digits
+    return f"{score:.{digits}f}" if is_plain else f"{score:.{digits}g}"

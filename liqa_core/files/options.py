@@ -1,11 +1,16 @@
 """The options that say how files and arrays become pictures."""
 
-from typing import Annotated, TypedDict
+from typing import Annotated, Literal, TypedDict
 
+from liqa_core.colour.spaces import SpaceName
 from liqa_core.registry.options import Option, declared_in
 
 
 class ReadingOptions(TypedDict, total=False):
+    colour_space: Annotated[
+        Literal[SpaceName, "none"] | None,
+        Option("The colour space of every image, whatever its tags; none ignores them."),
+    ]
     hdr_scale: Annotated[
         float | None,
         Option("The cd/m² that 1 stands for in EXR, HDR and PFM files.", default=1.0, gt=0, metavar="N"),

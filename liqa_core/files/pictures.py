@@ -5,14 +5,15 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from liqa_core.colour.spaces import ColourSpace, SpaceName
 from liqa_core.components import Decoded
 from liqa_core.errors import LiqaError, option_text
 from liqa_core.files.readers import decode, unpack
-from liqa_core.files.samples import check_layout, finite_range, to_picture
+from liqa_core.files.samples import check_layout, finite_range, to_picture, with_assigned_space
 from liqa_core.paths import read_bytes
 from liqa_core.picture import ImageLike, Picture
 
@@ -24,12 +25,14 @@ def read_picture(
     max_megapixels: float = 200,
     background: float = 1.0,
     arrays_are_light: bool = False,
+    colour_space: SpaceName | Literal["none"] | None = None,
 ) -> Picture:
     """An upright, opaque Picture at full precision, from a path, a Pillow image or an array.
 
     Light is multiplied by `hdr_scale`. A file of more than `max_megapixels` is refused before it is decoded.
     Transparency is composited on `background`, a grey code value in 0..1. Arrays are uint8, uint16, or floats in 0..1;
-    with `arrays_are_light`, floats are light in cd/m² instead. A Picture is checked and returned.
+    with `arrays_are_light`, floats are light in cd/m² instead. `colour_space` replaces the image's own tags.
+    A Picture is checked and returned.
     """
     if not 0 < hdr_scale < math.inf:
         raise LiqaError(f"{option_text('hdr_scale', hdr_scale)} is out of range. Give a finite number above 0.")
@@ -37,7 +40,9 @@ def read_picture(
         raise LiqaError(f"{option_text('max_megapixels', max_megapixels)} is out of range. Give a number above 0.")
     if not 0 <= background <= 1:
         raise LiqaError(f"{option_text('background', background)} is no grey from 0 (black) to 1 (white).")
-    reading = {"hdr_scale": hdr_scale, "background": background}
+    reading = {"hdr_scale": hdr_scale, "background": background, "colour_space": colour_space}
+    if colour_space not in (None, "none"):
+        ColourSpace.named(colour_space)
     if isinstance(image, str | os.PathLike):
         return picture_in_file(read_bytes(Path(image)), os.fspath(image), reading | {"max_megapixels": max_megapixels})
     return picture_in_memory(image, reading | {"arrays_are_light": arrays_are_light})
@@ -53,7 +58,7 @@ def picture_in_memory(image: object, reading: Mapping[str, Any]) -> Picture:
     if isinstance(image, Picture):
         with _naming("The picture"):
             _check_picture(image)
-        return image
+        return image if image.is_light else with_assigned_space(image, reading["colour_space"])
     is_array = hasattr(image, "__array__")
     with _naming("The array" if is_array else str(getattr(image, "filename", "") or "The Pillow image")):
         decoded = None if isinstance(image, np.ndarray) else unpack(image)
@@ -73,7 +78,8 @@ def _check_picture(picture: Picture) -> None:
         raise LiqaError(f"it cannot hold {pixels.dtype} of shape {pixels.shape}. Make it with read_picture(array).")
     if pixels.dtype.kind == "f":
         low, high = finite_range(pixels)
-        if low < 0 or (high > 1 and not picture.is_light):
+        is_wide = picture.is_light and picture.colour_space is not None
+        if (low < 0 and not is_wide) or (high > 1 and not picture.is_light):
             raise LiqaError(f"its values run from {low:g} to {high:g}. Code values are 0..1; light is 0 or more.")
 
 

@@ -1,12 +1,16 @@
 """From the samples of a file or an array to a Picture: upright, opaque, in range and of a known type."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from liqa_core.colour.primaries import BT709, BT2020, is_within
+from liqa_core.colour.spaces import ColourSpace
 from liqa_core.components import Decoded
+from liqa_core.conversion import Linear, convert_colours
 from liqa_core.errors import LiqaError, option_text
 from liqa_core.notices import notice
 from liqa_core.picture import Floats, Picture
@@ -19,28 +23,62 @@ RELATIVE_PEAK = 4
 
 def to_picture(decoded: Decoded, reading: Mapping[str, Any]) -> Picture:
     check_samples(decoded.samples)
-    background = reading["background"]
     samples = upright(decoded.samples, decoded.orientation)
     if decoded.frames > 1:
         notice(f"It has {decoded.frames} frames or pages; the first was used.")
-    if decoded.colour_space:
-        notice(_advice(decoded.colour_space))
-
     if decoded.is_light:
-        colour, alpha = _split_alpha(samples)
-        if alpha is not None and not alpha.min() >= 1:
-            notice("It has transparency, and was composited on black.")
-            colour = colour if decoded.is_premultiplied else colour * alpha.clip(0, 1)
-        return Picture(_light(colour, reading["hdr_scale"]), is_light=True)
+        return _picture_of_light(samples, decoded, reading)
 
-    picture = Picture(_code_values(samples, decoded.maximum))
-    colour, alpha = _split_alpha(picture.pixels)
-    if alpha is None or alpha.min() == picture.full_scale:
-        return Picture(colour)
+    gain_map = decoded.gain_map and replace(
+        decoded.gain_map, stops=upright(decoded.gain_map.stops, decoded.orientation)
+    )
+    codes = Picture(_code_values(samples, decoded.maximum))
+    colour, alpha = _split_alpha(codes.pixels)
+    picture = Picture(colour, colour_space=decoded.colour_space, gain_map=gain_map)
+    picture = with_assigned_space(picture, reading["colour_space"])
+    if alpha is None or alpha.min() == codes.full_scale:
+        return picture
+    background = reading["background"]
     shade = "white" if background == 1 else "black" if background == 0 else f"grey {background:g}"
     notice(f"It has transparency, and was composited on {shade}. Choose another grey with {option_text('background')}.")
-    values, cover = Picture(colour).values, Picture(alpha).values
+    if picture.colour_space and picture.is_hdr:  # Whose highest code is far brighter than white.
+        background = convert_colours(
+            Picture(np.full((1, 1), background, np.float32)), picture.colour_space
+        ).values.item()
+    values, cover = picture.values, Picture(alpha).values
     return picture.with_values((values if decoded.is_premultiplied else values * cover) + background * (1 - cover))
+
+
+def with_assigned_space(picture: Picture, name: Any) -> Picture:
+    """Code values under the option `colour_space`."""
+    if name is None:
+        return picture
+    space = None if name == "none" else ColourSpace.named(name)
+    keeps_gain_map = space is not None and not space.is_hdr
+    if picture.gain_map and not keeps_gain_map:
+        notice(f"Its gain map was left out, because of {option_text('colour_space', name)}.")
+    return replace(picture, colour_space=space, gain_map=picture.gain_map if keeps_gain_map else None)
+
+
+def _picture_of_light(samples: NDArray[Any], decoded: Decoded, reading: Mapping[str, Any]) -> Picture:
+    light, alpha = _split_alpha(samples)
+    if alpha is not None and not alpha.min() >= 1:
+        notice("It has transparency, and was composited on black.")
+        light = light if decoded.is_premultiplied else light * alpha.clip(0, 1)
+    light = _in_cd_per_m2(light, reading["hdr_scale"])
+    # PQ and HLG say nothing of linear light, so a master in EXR can be compared with an untagged encode.
+    name = reading["colour_space"]
+    space = decoded.colour_space if name in (None, "none", "pq", "hlg") else ColourSpace.named(name)
+    primaries = space.chromaticities if space and light.ndim == 3 else BT709
+    if space and light.ndim == 3 and is_within(primaries, BT2020) and light.min() < 0:
+        # In a file that states its primaries, negative values are how colours beyond them are written.
+        light, primaries = Linear(light, primaries).to(BT2020), BT2020
+    if (lowest := float(light.min())) < 0:
+        if not space or lowest < -ROUNDING * float(light.max()):
+            notice(f"Negative values, down to {lowest:.3g}, were clamped to 0.")
+        light = light.clip(0)
+    own_space = None if primaries == BT709 else ColourSpace(primaries, 1.0)
+    return Picture(Linear(light, primaries).to(BT709), is_light=True, colour_space=own_space)
 
 
 def upright(samples: NDArray[Any], orientation: int) -> NDArray[Any]:
@@ -114,15 +152,12 @@ def _code_values(samples: NDArray[Any], maximum: int | None) -> NDArray[Any]:
     return (samples if low >= 0 and high <= 1 else samples.clip(0, 1)).astype(np.float32, copy=False)
 
 
-def _light(values: NDArray[Any], scale: float) -> Floats:
+def _in_cd_per_m2(values: NDArray[Any], scale: float) -> Floats:
     low, high = finite_range(values)
-    if max(high, high * scale) > float(np.finfo(np.float32).max):
+    if max(high, -low) * max(1, scale) > float(np.finfo(np.float32).max):
         raise LiqaError(
             f"its peak of {high * scale:g} cd/m² is too large to compute with. Check {option_text('hdr_scale')}."
         )
-    if low < 0:
-        notice(f"Negative values, down to {low:.3g}, were clamped to 0.")
-        values = values.clip(0)
     if 0 < high * scale <= RELATIVE_PEAK:
         notice(
             f"Its peak is only {high * scale:.3g} cd/m², so it may be in relative units. "
@@ -130,14 +165,3 @@ def _light(values: NDArray[Any], scale: float) -> Floats:
         )
     light = values.astype(np.float32, copy=False)
     return light if scale == 1 else light * np.float32(scale)
-
-
-def _advice(colour_space: str) -> str:
-    """The notice for an image in this colour space."""
-    for transfer, display in (("PQ", "hdr-pq"), ("HLG", "hdr-hlg")):
-        if colour_space.endswith(f"the {transfer} curve"):
-            return f"It is tagged as HDR: {colour_space}. Use {option_text('display', display)} to see it as such."
-    return (
-        f"It is tagged with {colour_space}, which is not sRGB, and its code values were used as they are. "
-        "Convert it to sRGB first, unless it is meant to reach the display unconverted."
-    )

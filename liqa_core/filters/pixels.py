@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from liqa_core.colour import ChannelWeights
+from liqa_core.colour.primaries import ChannelWeights
 from liqa_core.filters.buffers import empty_floats
 from liqa_core.filters.kernels import kernel
 from liqa_core.filters.threads import in_strips

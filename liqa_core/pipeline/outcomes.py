@@ -13,6 +13,9 @@ from liqa_core.errors import LiqaError, explain
 from liqa_core.notices import notices_to
 from liqa_core.picture import Picture
 from liqa_core.registry.json_values import strict_json
+from liqa_core.viewing.conditions import Viewing
+from liqa_core.viewing.route import Content, Routes
+from liqa_core.viewing.route_notices import colour_of, notices_on
 
 
 class Outcome(NamedTuple):
@@ -22,8 +25,10 @@ class Outcome(NamedTuple):
     details: Mapping[str, Any] | None = None
     error: str | None = None
     notices: tuple[tuple[str, str], ...] = ()
-    reference_is_light: bool = False
-    test_is_light: bool = False
+    reference_content: Content = Content.SDR
+    test_content: Content = Content.SDR
+    colour: str = ""
+    """What was converted."""
     has_map: bool = False
     map: Map | None = None
     is_fault: bool = False
@@ -39,11 +44,16 @@ class Findings:
 
     def __init__(self) -> None:
         self.pictures: dict[str, Picture] = {}
+        self._colour = ""
         self._notices: dict[tuple[str, str], None] = {}
 
     def about(self, role: str) -> AbstractContextManager[None]:
         """Keep the notices of the enclosed code, as concerning the "reference", the "test" or, with "", neither."""
         return notices_to(lambda text: self._notices.setdefault((role, text)))
+
+    def add_routes(self, routes: Routes, viewing: Viewing, reference: Picture | None, test: Picture) -> None:
+        self._notices |= dict.fromkeys(notices_on(routes, viewing, test))
+        self._colour = colour_of(routes, reference, test)
 
     def success(self, answer: Any, label: str, *, with_map: bool) -> Outcome:
         """Check what the metric called `label` has answered."""
@@ -65,7 +75,5 @@ class Findings:
         return self._added_to(Outcome(error=explain(error), is_fault=is_fault))
 
     def _added_to(self, outcome: Outcome) -> Outcome:
-        light = {role for role, picture in self.pictures.items() if picture.is_light}
-        return outcome._replace(
-            notices=tuple(self._notices), reference_is_light="reference" in light, test_is_light="test" in light
-        )
+        contents: dict[str, Any] = {f"{role}_content": Content.of(picture) for role, picture in self.pictures.items()}
+        return outcome._replace(notices=tuple(self._notices), colour=self._colour, **contents)

@@ -17,9 +17,12 @@ from liqa_core.files.tables import Row, read_table
 from liqa_core.notices import notice
 from liqa_core.paths import portable_path
 from liqa_core.viewing.display_files import SUFFIXES
+from liqa_core.viewing.options import VIEWING_OPTIONS
 
-OWN_OPTIONS = ("display", "lux")
-PAIR_COLUMNS = ("reference", "test", *OWN_OPTIONS)
+# The fields and columns that replace a viewing option for one pair, and the names of those options.
+OWN_OPTIONS = {"display": "display", "lux": "lux", "view_distance": "distance", "view_angle": "angle"}
+# Every other column is copied to the results.
+PAIR_COLUMNS = ("reference", "test", "display", "lux")
 _NO_COLUMNS: Mapping[str, str] = MappingProxyType({})
 
 
@@ -27,7 +30,8 @@ _NO_COLUMNS: Mapping[str, str] = MappingProxyType({})
 class Pair:
     """A test image and its reference, if it has one. Each is a path, a PIL image, an array or a `Picture`.
 
-    `display` and `lux` replace those options for this pair. `columns` are carried over to its results.
+    `display`, `lux`, `view_distance` and `view_angle` replace the options `display`, `lux`, `distance` and `angle` for
+    this pair. `columns` are carried over to its results.
     """
 
     _: KW_ONLY
@@ -35,6 +39,8 @@ class Pair:
     reference: Any = None
     display: Any = None
     lux: float | None = None
+    view_distance: float | None = None
+    view_angle: float | None = None
     columns: Mapping[str, str] = field(default_factory=lambda: _NO_COLUMNS)
 
 
@@ -47,7 +53,7 @@ class Unpaired(Pair):
 
 def own_options(pair: Pair) -> dict[str, Any]:
     """The viewing options that the pair replaces."""
-    return {name: value for name in OWN_OPTIONS if (value := getattr(pair, name)) is not None}
+    return {name: value for key, name in OWN_OPTIONS.items() if (value := getattr(pair, key)) is not None}
 
 
 def pair_up(tests: Any, reference: Any, folder: Path) -> list[Pair]:
@@ -69,7 +75,7 @@ def pair_up(tests: Any, reference: Any, folder: Path) -> list[Pair]:
 
 
 def pairs_in_table(table: str | os.PathLike[str]) -> list[Pair]:
-    """The pairs of a CSV file with the column `test`, and optionally `reference`, `display`, `lux` and any others."""
+    """The pairs of a CSV file with the column `test`, and optionally the other fields of a `Pair` and more."""
     read = read_table(table, required=["test"])
     if not read.rows:
         raise LiqaError(f"{table} has a header and no rows. Add a row for each pair.")
@@ -79,20 +85,25 @@ def pairs_in_table(table: str | os.PathLike[str]) -> list[Pair]:
     def named(row: Row, column: str) -> File:
         return File(row.text(column).replace("\\", "/"), str(row.path(column).absolute()))
 
+    def number(row: Row, column: str) -> float | None:
+        if not row.text(column):
+            return None
+        parameter = VIEWING_OPTIONS[OWN_OPTIONS[column]].parameter
+        return float(parameter.values(row.number(column), Path(), f"{table}, line {row.line}: {column}")[0])
+
     pairs = []
     for row in read.rows:
         reference, display = row.text("reference"), row.text("display")
         if reference and reference not in references:
             references[reference] = named(row, "reference")
-        lux = row.number("lux") if row.text("lux") else None
-        if lux is not None and lux < 0:
-            raise LiqaError(f"{table}, line {row.line}: lux cannot be {lux:g}. Give 0 or more.")
         pairs.append(
             Pair(
                 test=named(row, "test"),
                 reference=references.get(reference),
                 display=named(row, "display") if display.lower().endswith(SUFFIXES) else display or None,
-                lux=lux,
+                lux=number(row, "lux"),
+                view_distance=number(row, "view_distance"),
+                view_angle=number(row, "view_angle"),
                 columns={column: row.text(column) for column in others} or _NO_COLUMNS,
             )
         )

@@ -45,6 +45,7 @@ class Plan:
         for name in dict.fromkeys(name for pair in pairs for name in own_options(pair)):
             if options.get(name) is not None:
                 notice(f"Pairs that have their own {name} keep it; the option applies to the others.")
+        self._notice_metrics_without_an_eye()
 
     @property
     def task_count(self) -> int:
@@ -85,6 +86,18 @@ class Plan:
             reference = named(pair.test if pair.reference is None else pair.reference)
             by_reference.setdefault(reference.identity, []).append(index)
         return (self._tasks(indices) for indices in by_reference.values())
+
+    def _notice_metrics_without_an_eye(self) -> None:
+        viewings = [self.settings.viewings[index] for own in set(map(self.viewings_of, self.pairs)) for index in own]
+        has_distance = any(viewing.options["distance"] for viewing in viewings)
+        if not has_distance and len({round(viewing.pixels_per_degree, 2) for viewing in viewings}) < 2:
+            return
+        labels = [metric.label for metric in self.settings.metrics if metric.component.native_ppd is not None]
+        if labels and not any(viewing.options["acuity"] for viewing in viewings):
+            notice(
+                f"{', '.join(labels)} cannot see a difference in distance or pixels per degree. "
+                f"{option_text('acuity', True)} removes the detail that the eye would not resolve."
+            )
 
     def _tasks(self, indices: list[int]) -> Iterator[Task]:
         chains, metrics = range(len(self.settings.chains)), range(len(self.settings.metrics))

@@ -12,9 +12,11 @@ from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Plan, Task
 from liqa_core.pipeline.settings import Setting, chain_label
 from liqa_core.registry import core_version
-from liqa_core.registry.json_values import strict_json
+from liqa_core.registry.json_values import as_text, strict_json
+from liqa_core.registry.options import later_options
 from liqa_core.viewing.citation import NOT_SIMULATED, Citation, cite, describe
-from liqa_core.viewing.route import find_routes
+from liqa_core.viewing.options import VIEWING_OPTIONS
+from liqa_core.viewing.route import Content, outline_routes
 
 Progress: TypeAlias = Callable[[int, int], None]
 """Called with the number of results done and the number planned."""
@@ -58,9 +60,16 @@ class Result:
     @property
     def citation(self) -> Citation:
         """`summary` in its parts. Where a store of release 0.1 kept only the line, that is the one part."""
-        if self.condition is None:
-            return Citation(NOT_SIMULATED, method=f"LIQA {self._core_version}")
-        return self._citation or Citation(self.summary)
+        if self._citation:
+            return self._citation
+        return (
+            Citation(self.summary) if self.condition else Citation(NOT_SIMULATED, method=f"LIQA {self._core_version}")
+        )
+
+    @property
+    def colour(self) -> str | None:
+        """What was converted, in a few words. None where sRGB or untagged pictures were left as they are."""
+        return self.citation.colour or None
 
     @property
     def summary(self) -> str:
@@ -79,7 +88,7 @@ class Result:
             "details": self.details,
             "error": self.error,
         }
-        return row | ({"transform": self.transform} if self.transform else {})
+        return row | {key: value for key, value in (("transform", self.transform), ("colour", self.colour)) if value}
 
 
 class Labeller:
@@ -92,10 +101,8 @@ class Labeller:
     def result(self, task: Task, setting: Setting, outcome: Outcome) -> Result:
         settings, pair = self._plan.settings, self._plan.pairs[task.pair]
         metric = settings.metrics[setting.metric]
-        reference_is_light = outcome.reference_is_light if metric.component.needs_reference else None
-        condition, citation = self._described(
-            setting.viewing, setting.metric, reference_is_light, outcome.test_is_light
-        )
+        reference_content = outcome.reference_content if metric.component.needs_reference else None
+        condition, citation = self._described(*setting[1:], reference_content, outcome.test_content, outcome.colour)
         names_reference = pair.reference is not None or metric.component.needs_reference
         names = {"test": task.test.name, "reference": task.reference.name if task.reference else None}
         notices = (f"{names[role]}: {text}" if role else text for role, text in outcome.notices)
@@ -118,20 +125,35 @@ class Labeller:
         )
 
     def _describe(
-        self, viewing_index: int, metric_index: int, reference_is_light: bool | None, test_is_light: bool
-    ) -> tuple[dict[str, Any] | None, Citation | None]:
+        self, viewing_index: int, metric_index: int, reference: Content | None, test: Content, colour: str
+    ) -> tuple[dict[str, Any] | None, Citation]:
         viewing, metric = self._plan.settings.viewings[viewing_index], self._plan.settings.metrics[metric_index]
-        routes = find_routes(viewing, metric.component._signal_form, reference_is_light, test_is_light)
-        return (describe(viewing, routes), cite(viewing, routes)) if routes.is_simulated else (None, None)
+        routes = outline_routes(viewing, metric.component.signal_form, reference, test)
+        if not routes.is_simulated:
+            return None, Citation(NOT_SIMULATED, colour=colour, method=f"LIQA {core_version()}")
+        citation = cite(viewing, routes, colour)
+        return describe(viewing, routes, citation), citation
 
 
-def write_results_csv(stream: TextIO, results: Iterable[Result], columns: Sequence[str] = ()) -> None:
-    """`columns` are those carried over from a table of pairs."""
+def write_results_csv(stream: TextIO, results: Iterable[Result], plan: Plan) -> None:
+    """After the standard columns come those of a table of pairs, and then the viewing options that have none yet."""
+    columns = list(plan.pairs[0].columns)
+    options = [name for name in _options_in_use(plan) if f"view_{name}" not in columns]
     header = [*CSV_COLUMNS, *(f"table_{column}" if column in CSV_COLUMNS else column for column in columns)]
-    write_csv(stream, header, (_csv_row(result, columns) for result in results))
+    write_csv(
+        stream, [*header, *(f"view_{name}" for name in options)], (_csv_row(r, columns, options) for r in results)
+    )
 
 
-def _csv_row(result: Result, columns: Sequence[str]) -> list[Any]:
+def _options_in_use(plan: Plan) -> list[str]:
+    viewings = [viewing.options for viewing in plan.settings.viewings]
+    in_use = {name for options in viewings for name in later_options(VIEWING_OPTIONS, options)}
+    if any(options["distance"] for options in viewings):
+        in_use.add("distance")
+    return [name for name in VIEWING_OPTIONS if name in in_use]
+
+
+def _csv_row(result: Result, columns: Sequence[str], options: Sequence[str]) -> list[Any]:
     condition = result.condition or {}
     reference = condition.get("reference") or {}
     return [
@@ -141,4 +163,5 @@ def _csv_row(result: Result, columns: Sequence[str]) -> list[Any]:
         json.dumps(result.details, ensure_ascii=False) if result.details else None,
         result.summary,
         *(result.columns.get(column) for column in columns),
+        *(None if condition.get(name) is None else as_text(condition[name]) for name in options),
     ]

@@ -1,18 +1,28 @@
-"""The pipeline itself, in `Scorer._score`: read, transform, show, encode and compare."""
+"""The pipeline itself:
 
-from typing import Any
+read -> transform -> fit -> display + ambient light -> angle -> acuity -> encode -> compare
+"""
 
-from liqa_core.components import Metric, Score
+from liqa_core.components import Score, Signal
 from liqa_core.errors import LiqaError, options_spelt
-from liqa_core.notices import notice
 from liqa_core.picture import Picture
 from liqa_core.pipeline.outcomes import Findings, Outcome
 from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.settings import Setting, Settings
+from liqa_core.pipeline.sizes import check_sizes
 from liqa_core.pipeline.stages import Stages
-from liqa_core.registry.choices import Choice
 from liqa_core.viewing.conditions import Condition
-from liqa_core.viewing.route import Routes, find_routes
+from liqa_core.viewing.route import Route, Routes, find_routes
+from liqa_core.viewing.signals import Light
+
+
+def light_at_the_eye(stages: Stages, picture: Picture, route: Route) -> Light:
+    """A stage that the route does not ask for passes its input on."""
+    picture = stages.convert(picture, route.space)
+    picture = stages.fit(picture, route.fit)
+    light = stages.show(picture, route)
+    light = stages.squeeze(light, route.angle)
+    return stages.resolve(light, route.acuity)
 
 
 class Scorer:
@@ -20,26 +30,29 @@ class Scorer:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._stages = Stages(settings.reading)
+        self._task: Task | None = None
+        self.stages = Stages(settings.reading)
 
     def _score(self, task: Task, setting: Setting, findings: Findings) -> float | Score:
-        stages, metric = self._stages, self._settings.metrics[setting.metric]
+        metric, viewing = self._settings.metrics[setting.metric], self._settings.viewings[setting.viewing]
         reference, test = self._pictures(task, setting, findings)
-        _check_sizes(task, metric, reference, test)
         routes = self.routes(setting, reference, test)
+        check_sizes(task, metric, routes, reference, test, self._settings.reading["max_megapixels"])
+        findings.add_routes(routes, viewing, reference, test)
 
         with findings.about("test"):
-            light = stages.show(test, routes.test.condition)
-            signal = stages.encode(light, routes.test)
-        if reference is None or routes.reference is None:
+            signal = self._signal(test, routes.test)
+        if reference is None or (route := routes.reference) is None:
             return metric.component.assess(signal)
         with findings.about("reference"):
-            light = stages.show(reference, routes.reference.condition)
-            prepared = stages.prepare(metric, light, routes.reference)
+            prepared = self.stages.prepare(metric, route, lambda: self._signal(reference, route))
         return metric.component.compare(prepared, signal)
 
+    def _signal(self, picture: Picture, route: Route) -> Signal:
+        return light_at_the_eye(self.stages, picture, route).signal(route)
+
     def _pictures(self, task: Task, setting: Setting, findings: Findings) -> tuple[Picture | None, Picture]:
-        stages, reference = self._stages, None
+        stages, reference = self.stages, None
         if self._settings.metrics[setting.metric].component.needs_reference:
             if task.reference is None:
                 raise LiqaError(task.problem)
@@ -51,17 +64,12 @@ class Scorer:
         return reference, test
 
     def routes(self, setting: Setting, reference: Picture | None, test: Picture) -> Routes:
-        viewing, metric = self._settings.viewings[setting.viewing], self._settings.metrics[setting.metric]
-        routes = find_routes(
-            viewing, metric.component._signal_form, reference.is_light if reference else None, test.is_light
-        )
-        for text in routes.notices:
-            notice(text)
-        return routes
+        viewing, metric = self._settings.viewings[setting.viewing], self._settings.metrics[setting.metric].component
+        return find_routes(viewing, metric.signal_form, reference, test, metric.native_ppd)
 
     def run(self, task: Task) -> list[Outcome]:
         """An outcome for each of the task's settings. Those that share a condition share its light."""
-        self._stages.begin_pair(task.reference, task.test)
+        self._begin(task)
         by_condition: dict[Condition, list[Setting]] = {}
         for setting in task.settings:
             by_condition.setdefault(self._settings.viewings[setting.viewing].test, []).append(setting)
@@ -69,13 +77,18 @@ class Scorer:
         for condition, settings in by_condition.items():
             outcomes |= {setting: self._outcome(task, setting) for setting in settings}
             is_pinned = self._settings.viewings[settings[0].viewing].reference != condition
-            self._stages.end_condition(reference_recurs=task.shares_reference or is_pinned)
+            self.stages.end_condition(reference_recurs=task.shares_reference or is_pinned)
         return [outcomes[setting] for setting in task.settings]
 
     def pictures(self, task: Task, setting: Setting) -> tuple[Picture | None, Picture]:
         """The reference, if the metric takes one, and the test after its transforms. Their notices are dropped."""
-        self._stages.begin_pair(task.reference, task.test)
+        self._begin(task)
         return self._pictures(task, setting, Findings())
+
+    def _begin(self, task: Task) -> None:
+        if task is not self._task:
+            self._task = task
+            self.stages.begin_pair(task.reference, task.test)
 
     def _outcome(self, task: Task, setting: Setting) -> Outcome:
         findings, label = Findings(), self._settings.metrics[setting.metric].label
@@ -84,19 +97,3 @@ class Scorer:
                 return findings.success(self._score(task, setting, findings), label, with_map=self._settings.maps)
         except (Exception, SystemExit) as error:
             return findings.failure(error, f"{label} on {task.test.name}")
-
-
-def _check_sizes(task: Task, metric: Choice[Metric[Any]], reference: Picture | None, test: Picture) -> None:
-    def size(picture: Picture) -> str:
-        return f"{picture.shape[1]}×{picture.shape[0]}"
-
-    if task.reference and reference and reference.shape != test.shape:
-        raise LiqaError(
-            f"The sizes differ: {task.reference.name} is {size(reference)} and {task.test.name} is {size(test)}. "
-            "Images are never resized; crop or resize one first."
-        )
-    if min(test.shape) < (least := metric.component.min_size):
-        raise LiqaError(
-            f"{task.test.name} is {size(test)}, too small for {metric.label}, which needs at least {least}×{least}. "
-            "Use a larger image or another metric."
-        )

@@ -8,14 +8,19 @@ from typing import Any
 from liqa_core.errors import LiqaError
 from liqa_core.files.images import named
 from liqa_core.notices import collected_notices, notice
+from liqa_core.picture import Picture
 from liqa_core.pipeline.options import SIMULATION_OPTIONS
 from liqa_core.pipeline.pairs import pair_up
+from liqa_core.pipeline.scorer import light_at_the_eye
 from liqa_core.pipeline.settings import chain_label, chains_of, choose_steps, reading_values
+from liqa_core.pipeline.sizes import check_fit
 from liqa_core.pipeline.stages import Stages
 from liqa_core.registry.options import check_option_names
 from liqa_core.registry.parameters import check_sweep_size
-from liqa_core.viewing.preview import Simulation, simulate_picture
-from liqa_core.viewing.route import LIGHT_AT_THE_EYE, find_routes
+from liqa_core.viewing.citation import later_phrases
+from liqa_core.viewing.preview import Simulation, simulation_of
+from liqa_core.viewing.route import LIGHT_AT_THE_EYE, Route, find_routes
+from liqa_core.viewing.route_notices import notices_on
 from liqa_core.viewing.sweeps import ViewingSweep
 
 
@@ -25,7 +30,8 @@ def simulate_image(given: Any, options: Mapping[str, Any]) -> list[Simulation]:
     pair, *others = pair_up(given, None, Path())
     if others:
         raise LiqaError(f"There are {len(others) + 1} images here. Simulate one at a time.")
-    image, stages = named(pair.test, "<test>"), Stages(reading_values(options, Path()))
+    image, reading = named(pair.test, "<test>"), reading_values(options, Path())
+    stages = Stages(reading)
     chains = chains_of(choose_steps(options.get("transforms"), Path()))
     viewings = ViewingSweep(options, Path()).viewings()
     check_sweep_size(len(chains) * len(viewings))
@@ -36,9 +42,22 @@ def simulate_image(given: Any, options: Mapping[str, Any]) -> list[Simulation]:
             stages.begin_pair(None, image)
             picture = stages.transform(stages.read(image), chain)
             for viewing in viewings:
-                route = find_routes(viewing, LIGHT_AT_THE_EYE, None, picture.is_light).test
-                simulations.append(dataclasses.replace(simulate_picture(picture, route), transform=chain_label(chain)))
+                routes = find_routes(viewing, LIGHT_AT_THE_EYE, None, picture)
+                check_fit(image.name, routes.test, reading["max_megapixels"])
+                notices += [text for _, text in notices_on(routes, viewing, picture)]
+                seen = simulate_picture(stages, picture, routes.test)
+                summary = ", ".join([seen.summary, *later_phrases(viewing)])
+                about = dataclasses.replace(
+                    seen, summary=summary, transform=chain_label(chain), _options=viewing.options
+                )
+                simulations.append(about)
     for text in dict.fromkeys(notices):
         notice(f"{image.name}: {text}")
     white = max(simulation.white for simulation in simulations)
     return [dataclasses.replace(simulation, white=white) for simulation in simulations]
+
+
+def simulate_picture(stages: Stages, picture: Picture, route: Route) -> Simulation:
+    simulation = simulation_of(light_at_the_eye(stages, picture, route), picture, route)
+    stages.end_condition(reference_recurs=True)
+    return simulation

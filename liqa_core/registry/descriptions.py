@@ -6,10 +6,17 @@ import typing
 from pathlib import Path
 from typing import Any
 
+from liqa_core.components import SignalForm
 from liqa_core.registry.json_values import as_text, plain
 from liqa_core.registry.parameters import LIMITS
 from liqa_core.registry.plugins import Entry, installed
 
+_DOMAIN_WORDS = {
+    "encoded": "code values or PU units",
+    "light": "light in cd/m²",
+    "relative": "light relative to white",
+    "srgb": "sRGB code values in 0..1",
+}
 _TYPE_WORDS = {float: "number", int: "whole number", bool: "true or false", str: "text", Path: "path"}
 
 
@@ -26,11 +33,11 @@ def outline(entry: Entry, instance: Any = None) -> dict[str, Any]:
     if entry.kind != "metric":
         return facts
     metric = instance or _default(entry)
-    wants = [_fact(metric, name) for name in ("wants_light", "wants_colour")]
+    form = _fact(metric, "signal_form") or SignalForm()
     return facts | {
         "higher_is_better": _fact(metric, "higher_is_better"),
         "needs_reference": _fact(metric, "needs_reference"),
-        "input": ("colour " if wants[1] else "grey ") + ("light in cd/m²" if wants[0] else "code values or PU units"),
+        "input": f"{'colour' if form.colour else 'grey'} {_DOMAIN_WORDS[form.domain]}",
         "range": _fact(metric, "score_range"),
         "min_size": _fact(metric, "min_size"),
     }

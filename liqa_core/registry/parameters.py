@@ -46,6 +46,7 @@ class Parameter:
     default: Any
     description: str
     limits: Mapping[str, float]
+    is_added: bool = False
 
     @functools.cached_property
     def model(self) -> "type[pydantic.BaseModel]":
@@ -53,8 +54,13 @@ class Parameter:
         import pydantic
 
         config = pydantic.ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
-        about: dict[str, Any] = {"description": self.description or None, **self.limits}
-        return pydantic.create_model(self.name, __config__=config, value=(self.hint(), pydantic.Field(**about)))
+        limits: dict[str, Any] = dict(self.limits)
+        hint = self.hint()
+        if _words_in(hint) and float in (parts := typing.get_args(hint)):  # The limits are those of the number.
+            number = typing.Annotated[float, pydantic.Field(**limits)]
+            hint, limits = functools.reduce(operator.or_, [number if part is float else part for part in parts]), {}
+        field = pydantic.Field(description=self.description or None, **limits)
+        return pydantic.create_model(self.name, __config__=config, value=(hint, field))
 
     def values(self, given: Any, folder: Path, subject: str) -> list[Any]:
         """The checked values that `given` stands for. A list is a sweep unless the parameter itself takes that list."""
@@ -62,7 +68,7 @@ class Parameter:
         problems = []
         for reading in readings:
             try:
-                return [_resolve_path(self._validate(reading), reading, folder)]
+                return [self._located(self._validate(reading), reading, folder, subject)]
             except _InvalidError as problem:
                 problems.append(problem)
         if is_list(readings[0]):
@@ -76,6 +82,16 @@ class Parameter:
         advice = " Write decimals with a point." if isinstance(given, str) and re.fullmatch(r"\d+,\d+", given) else ""
         raise LiqaError(f"{subject} cannot be {as_text(given)}; {problems[0]}.{advice}")
 
+    def _located(self, value: Any, written: Any, folder: Path, subject: str) -> Any:
+        if not isinstance(value, Path):
+            return value
+        path = portable_path(str(written), folder)
+        if path.exists():
+            return path.absolute()
+        if (words := _words_in(self.hint())) and not path.suffix:
+            raise LiqaError(f"{subject} cannot be {written}, which is no file either. {suggest(str(written), words)}")
+        raise LiqaError(f"{path} does not exist. Check the path.")
+
     def _validate(self, value: Any) -> Any:
         with contextlib.suppress(_InvalidError):
             return self._if_plainly_valid(value)
@@ -84,7 +100,11 @@ class Parameter:
         try:
             checked = self.model(value=value.item() if isinstance(value, np.generic) else value)
         except pydantic.ValidationError as error:
-            raise _InvalidError(error.errors()[0]["msg"].replace("Input should", "it should")) from None
+            # Of a union, each alternative has its own complaint.
+            complaints = dict.fromkeys(
+                item["msg"] for item in error.errors() if len(item["loc"]) == len(error.errors()[0]["loc"])
+            )
+            raise _InvalidError(", or ".join(complaints).replace("Input should", "it should")) from None
         result = vars(checked)["value"]
         if isinstance(value, bool) and not isinstance(result, bool):
             raise _InvalidError("it should be a number")
@@ -93,7 +113,8 @@ class Parameter:
     def _if_plainly_valid(self, value: Any) -> Any:
         """The commonest cases, for which loading pydantic would take longer than scoring an image."""
         converted = _as_plain_type(value, self.hint())
-        if converted is None or not all(getattr(operator, key)(converted, limit) for key, limit in self.limits.items()):
+        limits = {} if isinstance(converted, str) else self.limits
+        if converted is None or not all(getattr(operator, key)(converted, limit) for key, limit in limits.items()):
             raise _InvalidError
         return converted
 
@@ -115,6 +136,7 @@ def _parameters_of(cls: type[Any]) -> Mapping[str, Parameter]:
             _default_of(item),
             item.metadata.get("description", ""),
             {key: item.metadata[key] for key in LIMITS if key in item.metadata},
+            item.metadata.get("added", False),
         )
         for item in (dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ())
         if item.init
@@ -158,10 +180,10 @@ def is_list(value: Any) -> bool:
 def _as_plain_type(value: Any, hint: Any) -> Any:
     """`value` as the type `hint`, or None wherever that is not obvious."""
     origin, parts = typing.get_origin(hint), typing.get_args(hint)
+    if type(value) is str and value in _words_in(hint):
+        return value
     if origin in (types.UnionType, typing.Union) and parts[1:] == (types.NoneType,):
         return _as_plain_type(value, parts[0])
-    if origin is typing.Literal:
-        return value if type(value) is str and value in parts else None
     if origin is tuple and ... not in parts and isinstance(value, list | tuple) and len(value) == len(parts):
         items = tuple(map(_as_plain_type, value, parts))
         return None if None in items else items
@@ -170,19 +192,18 @@ def _as_plain_type(value: Any, hint: Any) -> Any:
     return value if hint in (int, bool) and type(value) is hint else None
 
 
+def _words_in(hint: Any) -> list[str]:
+    """The words that a type allows, alone or as one of its alternatives."""
+    origin, parts = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (types.UnionType, typing.Union):
+        return [word for part in parts for word in _words_in(part)]
+    return [part for part in parts if isinstance(part, str)] if origin is typing.Literal else []
+
+
 def _default_of(item: dataclasses.Field[Any]) -> Any:
     if item.default_factory is not dataclasses.MISSING:
         return item.default_factory()
     return ... if item.default is dataclasses.MISSING else item.default
-
-
-def _resolve_path(value: Any, written: Any, folder: Path) -> Any:
-    if not isinstance(value, Path):
-        return value
-    path = portable_path(str(written), folder)
-    if not path.exists():
-        raise LiqaError(f"{path} does not exist. Check the path.")
-    return path.absolute()
 
 
 def _interpret(text: str) -> Any:

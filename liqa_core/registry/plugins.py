@@ -42,6 +42,7 @@ HOOKS: dict[Kind, str] = {
 PROVIDERS = {
     "liqa-brisque": "brisque brisque-train",
     "liqa-classic": "contrast-michelson contrast-ratio fsim fsimc gmsd mdsi ms-ssim pbvif tmqi vifp vsi",
+    "liqa-cvvdp": "cvvdp",
     "liqa-hdrvdp": "hdrvdp hdrvdp2",
     "liqa-keypoints": "capture environment keypoints",
     "liqa-lpips": "lpips",
@@ -104,10 +105,9 @@ class Entry:
         return {name: own[name].values(value, Path(), f"{self.name}: {name}")[0] for name, value in given.items()}
 
     def build(self, **values: Any) -> Any:
-        if self.preset is None:
-            return self.component(**values)
-        component = self.component(**self._defaults | values)
-        object.__setattr__(component, "name", self.name)
+        component = self.component(**self._defaults | self.component._implied_by(values) | values)
+        if self.preset:
+            object.__setattr__(component, "name", self.name)
         return component
 
 

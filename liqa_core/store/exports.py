@@ -17,7 +17,7 @@ def export(run: Run, config: Config) -> None:
 
     table, resolved = exported_files(run.folder)
     with replacing(table) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
-        write_results_csv(stream, run, list(config.plan.pairs[0].columns))
+        write_results_csv(stream, run, config.plan)
     with replacing(resolved) as temporary:
         text = yaml.safe_dump(config.resolved, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
         temporary.write_text(text, encoding="utf-8")

@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from liqa_core.colour.spaces import SRGB
 from liqa_core.components import Component
 from liqa_core.errors import LiqaError
 from liqa_core.files.images import File, Image
@@ -24,9 +25,10 @@ from liqa_core.registry.choices import Choice, name_of
 from liqa_core.registry.json_values import plain
 from liqa_core.registry.options import Option, later_options
 from liqa_core.registry.parameters import values_of
-from liqa_core.viewing.conditions import Condition
+from liqa_core.viewing.conditions import Condition, Viewing
 from liqa_core.viewing.options import VIEWING_OPTIONS
 from liqa_core.viewing.reflection import ReflectionMap
+from liqa_core.viewing.showing import native_space
 
 
 def file_digest(path: str | Path) -> bytes:
@@ -72,6 +74,7 @@ class Keys:
             self._describe(self._settings.metrics[setting.metric]),
         ]
         later = self._later(READING_OPTIONS, reading) | self._later(VIEWING_OPTIONS, viewing.options)
+        later |= _revisions(viewing)
         return digest_of([*described, later] if later else described)
 
     def _condition(self, condition: Condition) -> list[Any]:
@@ -84,6 +87,18 @@ class Keys:
     def _later(self, options: Mapping[str, Option], values: Mapping[str, Any]) -> dict[str, Any]:
         later = later_options(options, values)
         return {name: self._describe(value) for name, value in later.items() if options[name].affects_scores}
+
+
+def _revisions(viewing: Viewing) -> dict[str, Any]:
+    """What release 0.1 computed otherwise, or had no way to compute."""
+    revisions: dict[str, Any] = {}
+    if any(native_space(condition.display.component) != SRGB for condition in (viewing.reference, viewing.test)):
+        revisions["colour management"] = True
+    if viewing.pixels_per_degree != viewing.test.display.component.pixels_per_degree:
+        revisions["pixels per degree"] = viewing.pixels_per_degree
+    if viewing.reference.angle != viewing.test.angle:
+        revisions["reference on the axis"] = True
+    return revisions
 
 
 def _digest_file(image: Image | None) -> bytes | None:
@@ -111,6 +126,7 @@ def _describe_component(component: Component) -> list[Any]:
     parameters = {
         name: digests[value] if isinstance(value, Path) and value in digests else plain(value)
         for name, value in values_of(component).items()
+        if not (entry.parameters[name].is_added and plain(value) == plain(entry.parameters[name].default))
     }
     package = [entry.package, entry.version] if entry.package else None
     return [package, name_of(component), str(component.version), parameters, list(digests.values())]

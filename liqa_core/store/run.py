@@ -15,15 +15,16 @@ from liqa_core.errors import LiqaError
 from liqa_core.files.images import File, Image
 from liqa_core.notices import collected_notices
 from liqa_core.pipeline.config import options_in
-from liqa_core.pipeline.pairs import OWN_OPTIONS, Pair, own_options
+from liqa_core.pipeline.pairs import OWN_OPTIONS, Pair
 from liqa_core.pipeline.plan import Plan, Task
 from liqa_core.pipeline.results import Position, Result
 from liqa_core.pipeline.scorer import Scorer
 from liqa_core.pipeline.settings import Setting
+from liqa_core.pipeline.simulation import simulate_picture
 from liqa_core.registry import CORE
-from liqa_core.store.writer import FILE_NAME, check_format, storage_errors
+from liqa_core.store.writer import FILE_NAME, format_version, storage_errors
 from liqa_core.viewing.citation import Citation
-from liqa_core.viewing.preview import Simulation, simulate_picture
+from liqa_core.viewing.preview import Simulation
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Run:
         if not (self.folder / FILE_NAME).is_file():
             raise LiqaError(f"There is no {FILE_NAME} in {folder}. Give the output folder of `liqa run`.")
         with self._connected() as connection:
-            check_format(connection, self.folder / FILE_NAME)
+            format_version(connection, self.folder / FILE_NAME)
             query = "SELECT id, started, finished, config, planned_rows FROM runs ORDER BY finished IS NULL, id DESC"
             if not (row := connection.execute(query).fetchone()):
                 raise LiqaError(f"{folder} holds no run yet. Run the pipeline first.")
@@ -64,10 +65,11 @@ class Run:
         decoded = functools.lru_cache(1)(json.loads)
         with self._connected() as connection:
             connection.execute("BEGIN")
-            query = "SELECT setting, transform, metric, higher_is_better, condition FROM settings WHERE run = ?"
             settings = {
-                setting: (transform, metric, bool(higher), *_condition_and_citation(condition))
-                for setting, transform, metric, higher, condition in connection.execute(query, (self._id,))
+                setting: (transform, metric, bool(higher), condition and json.loads(condition), _citation(*cited))
+                for _, setting, transform, metric, higher, condition, *cited in connection.execute(
+                    "SELECT * FROM settings WHERE run = ?", (self._id,)
+                )
             }
             query = """
                 SELECT setting, reference, test, score, details, error, notices, columns, has_map,
@@ -103,8 +105,10 @@ class Run:
             reference, test = scorer.pictures(task, task.settings[0])
             routes = scorer.routes(task.settings[0], reference, test)
             return View(
-                simulate_picture(reference, routes.reference) if reference and routes.reference else None,
-                simulate_picture(test, routes.test),
+                simulate_picture(scorer.stages, reference, routes.reference)
+                if reference and routes.reference
+                else None,
+                simulate_picture(scorer.stages, test, routes.test),
                 scorer.run(task)[0].map if with_map and result._has_map else None,
             )
 
@@ -136,14 +140,14 @@ class Run:
 
 def sources_of(pair: Pair, reference: Image | None, test: Image | None, first_viewing: int) -> dict[str, Any]:
     """What the store keeps of a pair so that `Run.view` can find it again."""
+    own_values = {name: getattr(pair, name) for name in OWN_OPTIONS}
     images = {"test": test, "reference": reference}
     return {
         **{
             role: [image.name, image.path, image.digest and image.digest.hex()] if isinstance(image, File) else None
             for role, image in images.items()
         },
-        **dict.fromkeys(OWN_OPTIONS),
-        **{name: [own.name, own.path] if isinstance(own, File) else own for name, own in own_options(pair).items()},
+        **{name: [own.name, own.path] if isinstance(own, File) else own for name, own in own_values.items()},
         "first_viewing": first_viewing,
     }
 
@@ -155,7 +159,7 @@ def _file(stored: list[str] | None) -> File | None:
     return File(name, path, bytes.fromhex(digest) if digest else None)
 
 
-def _condition_and_citation(text: str | None) -> tuple[dict[str, Any] | None, Citation | None]:
-    condition = json.loads(text) if text else None
-    parts = condition and condition.pop("citation", None)
-    return condition, Citation(**parts | {"lux": tuple(parts["lux"])}) if parts else None
+def _citation(text: str | None = None) -> Citation | None:
+    """Version 1 of the store has none."""
+    parts = json.loads(text) if text else None
+    return Citation(**parts | {"lux": tuple(parts["lux"])}) if parts else None

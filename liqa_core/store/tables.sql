@@ -1,4 +1,4 @@
--- results.sqlite, format version 1
+-- results.sqlite, format version 2
 
 -- Every score ever computed in this folder, by the digest of all that it depends on.
 CREATE TABLE scores (
@@ -6,9 +6,11 @@ CREATE TABLE scores (
     score REAL NOT NULL,
     details TEXT,
     notices TEXT,
-    reference_is_light INTEGER NOT NULL,
-    test_is_light INTEGER NOT NULL,
-    has_map INTEGER NOT NULL
+    -- 0 is SDR, 1 is light, and 2 is PQ or HLG.
+    reference_content INTEGER NOT NULL,
+    test_content INTEGER NOT NULL,
+    has_map INTEGER NOT NULL,
+    colour TEXT
 ) WITHOUT ROWID;
 
 -- Digests of files, so that an unchanged file is not read again.
@@ -40,6 +42,7 @@ CREATE TABLE settings (
     metric TEXT NOT NULL,
     higher_is_better INTEGER NOT NULL,
     condition TEXT,
+    citation TEXT,
     PRIMARY KEY (run, setting)
 ) WITHOUT ROWID;
 

@@ -15,9 +15,10 @@ from liqa_core.errors import LiqaError
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.results import Result
 from liqa_core.store.keys import file_digest
+from liqa_core.viewing.route import Content
 
 FILE_NAME = "results.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"LIQA")
 # A file written again within one tick of the file system's clock would keep its stamp.
 SETTLED_NANOSECONDS = 2_000_000_000
@@ -40,13 +41,16 @@ def storage_errors(folder: Path) -> Iterator[None]:
         ) from error
 
 
-def check_format(connection: sqlite3.Connection, path: Path) -> None:
+def format_version(connection: sqlite3.Connection, path: Path) -> int:
     [(application,)] = connection.execute("PRAGMA application_id")
     [(version,)] = connection.execute("PRAGMA user_version")
     if application != APPLICATION_ID:
         raise LiqaError(f"{path} is not a LIQA result store. Move it away, or choose another folder.")
-    if version != FORMAT_VERSION:
-        raise LiqaError(f"{path} has format version {version}, and this LIQA reads {FORMAT_VERSION}. Upgrade LIQA.")
+    if not 1 <= version <= FORMAT_VERSION:
+        raise LiqaError(
+            f"{path} has format version {version}, and this LIQA reads up to {FORMAT_VERSION}. Upgrade LIQA."
+        )
+    return int(version)
 
 
 @contextlib.contextmanager
@@ -88,10 +92,9 @@ class Store:
     def open(self) -> None:
         execute = self._connection.execute
         if not execute("SELECT 1 FROM sqlite_master").fetchone():
-            tables = Path(__file__).with_name("tables.sql").read_text(encoding="utf-8")
-            marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
-            self._connection.executescript(f"BEGIN; {tables} {marks} COMMIT;")
-        check_format(self._connection, self._path)
+            self._execute_file("tables.sql", FORMAT_VERSION)
+        for version in range(format_version(self._connection, self._path) + 1, FORMAT_VERSION + 1):
+            self._execute_file(f"to_version_{version}.sql", version)
         self._is_ours = True
         # A commit then survives the death of the process without waiting for the disk.
         execute("PRAGMA journal_mode = WAL")
@@ -130,20 +133,23 @@ class Store:
         return digest
 
     def recall(self, key: bytes | None) -> Outcome | None:
-        query = "SELECT score, details, notices, reference_is_light, test_is_light, has_map FROM scores WHERE key = ?"
-        if not (row := self._connection.execute(query, (key,)).fetchone()):
+        if not (row := self._connection.execute("SELECT * FROM scores WHERE key = ?", (key,)).fetchone()):
             return None
-        score, details, notices, *flags = row
-        notices = tuple(map(tuple, json.loads(notices or "[]")))
-        reference_is_light, test_is_light, has_map = map(bool, flags)
+        _, score, details, notices, reference_content, test_content, has_map, colour = row
         return Outcome(
-            score, details and json.loads(details), None, notices, reference_is_light, test_is_light, has_map
+            score,
+            details and json.loads(details),
+            notices=tuple(map(tuple, json.loads(notices))) if notices else (),
+            reference_content=Content(reference_content),
+            test_content=Content(test_content),
+            colour=colour or "",
+            has_map=bool(has_map),
         )
 
     def remember(self, key: bytes, outcome: Outcome) -> None:
-        values = outcome.score, _json(outcome.details), _json(outcome.notices)
-        flags = outcome.reference_is_light, outcome.test_is_light, outcome.has_map
-        self._connection.execute("REPLACE INTO scores VALUES (?, ?, ?, ?, ?, ?, ?)", (key, *values, *flags))
+        values = key, outcome.score, _json(outcome.details), _json(outcome.notices)
+        more = int(outcome.reference_content), int(outcome.test_content), outcome.has_map, outcome.colour or None
+        self._connection.execute("REPLACE INTO scores VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*values, *more))
 
     def add_pair(self, pair: int, columns: dict[str, str], sources: dict[str, Any]) -> None:
         values = self._run, pair, _json(columns), json.dumps(sources)
@@ -176,13 +182,20 @@ class Store:
                 self._connection.execute("PRAGMA journal_mode = DELETE")
         self._connection.close()
 
+    def _execute_file(self, name: str, version: int) -> None:
+        """All of it or none, which leaves the store at `version`."""
+        script = Path(__file__).with_name(name).read_text(encoding="utf-8")
+        marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version};"
+        self._connection.executescript(f"BEGIN; {script} {marks} COMMIT;")
+
     def _setting(self, result: Result) -> int:
-        identity = (*result._position[1:], result.summary)
+        identity = (*result._position[1:], result.citation)
         if identity not in self._settings:
             self._settings[identity] = setting = len(self._settings)
-            condition = result.condition and {**result.condition, "citation": dataclasses.asdict(result.citation)}
-            values = result.transform, result.metric, result.higher_is_better, _json(condition)
-            self._connection.execute("INSERT INTO settings VALUES (?, ?, ?, ?, ?, ?)", (self._run, setting, *values))
+            values = result.transform, result.metric, result.higher_is_better
+            about = _json(result.condition), _json(dataclasses.asdict(result.citation))
+            query = "INSERT INTO settings VALUES (?, ?, ?, ?, ?, ?, ?)"
+            self._connection.execute(query, (self._run, setting, *values, *about))
         return self._settings[identity]
 
     def _drop_runs(self, which: str) -> None:

@@ -6,24 +6,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from liqa_core.colour.primaries import GAMUTS, chromaticities_of, encloses_its_white
 from liqa_core.components import Ambient, DisplayModel, Encoder, Transform
 from liqa_core.errors import LiqaError
 from liqa_core.files.pictures import read_picture
 from liqa_core.picture import Floats, Picture, read_only
 from liqa_core.testing.declaration import require
 from liqa_core.testing.samples import Pixels, as_light, at_each_depth
+from liqa_core.viewing.display import StandardDisplay
 
 
 def check_display(display: DisplayModel, image: Pixels) -> None:
     def light(picture: Picture, ambient: Ambient, case: str = "a colour picture") -> Floats:
         result = np.asarray(display.light(picture, ambient))
         require(result.shape == picture.pixels.shape, f"{display.name} changes the shape of {case}.")
-        require(np.isfinite(result).all() and result.min() >= 0, f"{display.name} gives impossible light for {case}.")
+        # The standard display states colours beyond its gamut, which a wider panel can show, as negative values.
+        least = np.atleast_3d(result).max(axis=2) if isinstance(display, StandardDisplay) else result
+        require(np.isfinite(result).all() and least.min() >= 0, f"{display.name} gives impossible light for {case}.")
         return result
 
     require(0 < display.pixels_per_degree < math.inf, f"{display.name} needs pixels per degree above 0.")
+    is_named = isinstance(display.primaries, str) and display.primaries in GAMUTS
+    are_points = isinstance(display.primaries, tuple) and encloses_its_white(chromaticities_of(display.primaries))
+    require(
+        is_named or are_points, f"The primaries of {display.name} must be {', '.join(GAMUTS)}, or six chromaticities."
+    )
     colour, room = Picture(image), Ambient(300, 300)
-    for ambient in (Ambient(), room, Ambient(1e5, 1e5)):
+    for ambient in (Ambient(), room, Ambient(1e5, 1e5), Ambient(angle=60)):
         shown = light(colour, ambient)
         for depth, pixels in at_each_depth(image).items():
             is_alike = np.allclose(light(read_picture(pixels), ambient), shown, rtol=1e-3, atol=1e-3)

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from liqa_core.colour import linear_to_srgb, srgb_to_linear
+from liqa_core.colour.transfer import linear_to_srgb, srgb_to_linear
 from liqa_core.components import DisplayModel
+from liqa_core.conversion import convert_colours
 from liqa_core.errors import LiqaError
 from liqa_core.viewing.display import StandardDisplay
 from liqa_core.viewing.display_files import choose_displays
@@ -11,7 +12,17 @@ from liqa_core.viewing.encoders import Pq, Pu08, Pu21
 from liqa_core.viewing.heat import heat_map
 from liqa_core.viewing.options import DisplayLike
 
-__all__ = ["Pq", "Pu08", "Pu21", "StandardDisplay", "heat_map", "linear_to_srgb", "load_display", "srgb_to_linear"]
+__all__ = [
+    "Pq",
+    "Pu08",
+    "Pu21",
+    "StandardDisplay",
+    "convert_colours",
+    "heat_map",
+    "linear_to_srgb",
+    "load_display",
+    "srgb_to_linear",
+]
 
 
 def load_display(display: DisplayLike) -> DisplayModel:

@@ -12,6 +12,11 @@ from liqa_core.viewing.options import VIEWING_OPTIONS
 from liqa_core.viewing.route import Routes
 
 NOT_SIMULATED = "Code values, with no display simulated"
+_DOMAINS = {
+    "light": "light in cd/m²",
+    "relative": "light relative to white",
+    "srgb": "light relative to white, as sRGB",
+}
 _NO_DISPLAY = "as stored light, on no display"
 
 
@@ -34,10 +39,12 @@ class Citation:
     """Where the reference is seen, if that is elsewhere."""
     method: str = ""
     """Pixels per degree, the encoder and the release."""
+    colour: str = ""
+    """What was converted. Unlike the other parts, it depends on the images."""
 
     def __str__(self) -> str:
         test = " ".join(filter(None, [self.subject, self.display and f"on {self._place()}"]))
-        return "; ".join(filter(None, [test, self.reference, self.method]))
+        return "; ".join(filter(None, [test, self.reference, self.colour, self.method]))
 
     def _place(self) -> str:
         figures = f" ({self.figures})" if self.figures else ""
@@ -45,7 +52,7 @@ class Citation:
         return ", ".join(filter(None, [f"{self.display}{figures}{levels}", self.reflection]))
 
 
-def cite(viewing: Viewing, routes: Routes) -> Citation:
+def cite(viewing: Viewing, routes: Routes, colour: str) -> Citation:
     test = routes.test
     if routes.reference is None:
         subject, reference = "Seen", ""
@@ -54,18 +61,18 @@ def cite(viewing: Viewing, routes: Routes) -> Citation:
     else:
         pinned = routes.reference.condition
         subject, reference = "Test", f"reference {f'on {in_words(pinned)}' if pinned else _NO_DISPLAY}"
-    signal = f"encoder {test.encoder.label}" if test.encoder else "light in cd/m²"
+    signal = f"encoder {test.encoder.label}" if test.encoder else _DOMAINS[test.domain]
     method = [
         f"{test.pixels_per_degree:.1f} pixels per degree",
-        *(_phrase(name, value) for name, value in later_options(VIEWING_OPTIONS, viewing.options).items()),
+        *later_phrases(viewing),
         f"{signal}, luminance only" if test.luminance_only else signal,
         f"LIQA {core_version()}",
     ]
     seen = _seen(subject, test.condition) if test.condition else Citation(f"{subject} {_NO_DISPLAY}")
-    return dataclasses.replace(seen, reference=reference, method="; ".join(method))
+    return dataclasses.replace(seen, reference=reference, colour=colour, method="; ".join(method))
 
 
-def describe(viewing: Viewing, routes: Routes) -> dict[str, Any]:
+def describe(viewing: Viewing, routes: Routes, citation: Citation) -> dict[str, Any]:
     """The `condition` of a result: where each image was seen, and every other viewing option under its own name."""
     options = {name: getattr(value, "label", value) for name, value in viewing.options.items()}
     others = {name: options[name] for name in VIEWING_OPTIONS if name.removeprefix("ref_") not in ("display", "lux")}
@@ -76,8 +83,13 @@ def describe(viewing: Viewing, routes: Routes) -> dict[str, Any]:
         "encoder": routes.test.encoder and routes.test.encoder.label,
         "reflection_mode": options["reflection_map"] and options["reflection_mode"],
         "pixels_per_degree": routes.test.pixels_per_degree,
-        "summary": str(cite(viewing, routes)),
+        "summary": str(citation),
     }
+
+
+def later_phrases(viewing: Viewing) -> list[str]:
+    """The options that have no place of their own in the line."""
+    return [_phrase(name, value) for name, value in later_options(VIEWING_OPTIONS, viewing.options).items()]
 
 
 def in_words(condition: Condition) -> str:

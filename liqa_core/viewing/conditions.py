@@ -1,21 +1,19 @@
 """Where, and in what light, the two images are seen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-import numpy as np
-
-from liqa_core.colour import BT709_TO_BT2020, Primaries
-from liqa_core.components import Ambient, DisplayModel
-from liqa_core.picture import Picture
+from liqa_core.colour.primaries import BT709, Chromaticities
+from liqa_core.components import Ambient, DisplayModel, Geometry
+from liqa_core.conversion import Linear
 from liqa_core.registry.choices import Choice
 from liqa_core.viewing.reflection import Mode, ReflectionMap
 
 
 @dataclass(frozen=True)
 class Condition:
-    """One display in one light."""
+    """One display in one light, seen from one side."""
 
     display: Choice[DisplayModel]
     lux: float
@@ -23,6 +21,7 @@ class Condition:
     reflection: bool = True
     reflection_map: ReflectionMap | None = None
     reflection_mode: Mode = "mean"
+    angle: float | None = None
 
     @classmethod
     def of(cls, display: Choice[DisplayModel], lux: float, options: Mapping[str, Any]) -> "Condition":
@@ -32,27 +31,18 @@ class Condition:
     @property
     def even_ambient(self) -> Ambient:
         """The ambient light with no reflection map."""
-        return Ambient(self.lux, self.lux if self.reflection else 0.0, self.auto_brightness)
+        return Ambient(self.lux, self.lux if self.reflection else 0.0, self.auto_brightness, angle=self.angle or 0.0)
 
     @property
     def is_even(self) -> bool:
         return self.reflection_map is None or not self.even_ambient.incident
 
-    def primaries(self, picture: Picture) -> Primaries:
-        return "bt709" if picture.is_light else self.display.component.primaries
-
-    def with_ambient(self, picture: Picture) -> tuple[Picture, Ambient]:
-        """The picture and the ambient light, in shapes that broadcast."""
+    def ambient(self, shape: tuple[int, int], primaries: Chromaticities) -> Ambient:
+        """With the reflection map over a picture of `shape`: one plane, or RGB in `primaries`."""
         if self.reflection_map is None or self.is_even:
-            return picture, self.even_ambient
-        pattern = self.reflection_map.pattern(picture.shape, self.reflection_mode)
-        if pattern.ndim == 3:
-            picture = picture.as_rgb()
-            if self.primaries(picture) == "bt2020":
-                pattern = pattern @ BT709_TO_BT2020.T
-        elif not picture.is_grey:
-            pattern = pattern[..., np.newaxis]
-        return picture, Ambient(self.lux, self.lux * pattern, self.auto_brightness)
+            return self.even_ambient
+        pattern = Linear(self.reflection_map.pattern(shape, self.reflection_mode), BT709).to(primaries, floor=0)
+        return replace(self.even_ambient, incident=self.lux * pattern)
 
     def figures(self) -> str:
         """What the display says of itself in this light."""
@@ -70,7 +60,6 @@ class Viewing:
     """Whether the user gave any viewing option; if not, the rest are defaults for metrics and files that need them."""
     displays_light: bool
     """Whether the user asked for a display or a room. If not, files of light go straight to the encoder."""
-
-    @property
-    def pixels_per_degree(self) -> float:
-        return self.test.display.component.pixels_per_degree
+    geometry: Geometry | None
+    """The test's display decides this and the pixels per degree, for both images."""
+    pixels_per_degree: float

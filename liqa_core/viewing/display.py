@@ -3,29 +3,40 @@
 L = (peak - black) · EOTF(V) + black + reflectivity · lux / π
 """
 
+import functools
 import itertools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from pathlib import Path
+from typing import Any, Literal
 
 import numpy as np
 
-from liqa_core import colour
-from liqa_core.colour import LUMINANCE, Primaries
-from liqa_core.components import Ambient, DisplayModel, parameter
+from liqa_core.colour import primaries as gamuts
+from liqa_core.colour import transfer
+from liqa_core.colour.primaries import ChannelWeights, Chromaticities, Primaries, chromaticities_of
+from liqa_core.colour.spaces import ColourSpace, space_of
+from liqa_core.components import Ambient, DisplayModel, Geometry, parameter
+from liqa_core.conversion import Linear
 from liqa_core.errors import LiqaError
-from liqa_core.notices import notice
-from liqa_core.picture import Floats, Picture
+from liqa_core.filters.colour_maps import ToneCurve
+from liqa_core.filters.pixels import scaled, weighted_sum
+from liqa_core.picture import Floats, Picture, three_channels
+from liqa_core.viewing.angle import OffAxis, OffAxisTable, checked_rows, off_axis_at
+from liqa_core.viewing.management import Manager
+from liqa_core.viewing.measurements import read_response
 
-METRES_PER_INCH = 0.0254
 # The paper's line through a phone's measured auto-brightness: cd/m², and cd/m² per lux.
 AUTO_BRIGHTNESS_OFFSET, AUTO_BRIGHTNESS_SLOPE = 0.398107, 0.633607
-NOTICEABLE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
 class StandardDisplay(DisplayModel):
-    """Peak, black, a transfer function and diffuse reflection: the model behind presets and display files."""
+    """Peak, black, a transfer function and diffuse reflection: the model behind presets and display files.
+
+    It manages colour, tone mapping and gain maps. A subclass that overrides `emit` keeps all of that.
+    """
 
     name = "standard"
     paper = "Chubarau, Akhavan, Yoo, Mantiuk and Clark 2020, Perceptual Image Quality Assessment for Various Viewing Conditions and Display Systems"  # noqa: E501
@@ -34,9 +45,13 @@ class StandardDisplay(DisplayModel):
     contrast: float = parameter(1000.0, "White over black in the dark. Black then follows a dimmed peak.", gt=1)
     black: float | None = parameter(None, "Luminance of black, in cd/m². Replaces contrast.", ge=0)
     reflectivity: float = parameter(0.005, "Share of the ambient light that the screen reflects.", ge=0, le=1)
-    eotf: Literal["gamma", "srgb", "pq", "hlg", "linear"] = parameter("gamma", "How code values become light.")
+    eotf: Literal["gamma", "srgb", "pq", "hlg", "linear"] | Path = parameter(
+        "gamma", "How code values become light: a formula, or a measured curve in a CSV file or an ICC profile."
+    )
     gamma: float = parameter(2.2, "The exponent, where eotf is gamma.", gt=0)
-    gamut: Primaries | None = parameter(None, "Primaries of the content. By default bt2020 for pq and hlg, else bt709.")
+    gamut: Primaries | None = parameter(
+        None, "Primaries of untagged content. By default bt2020 for pq and hlg, else bt709."
+    )
     min_peak: float = parameter(0.0, "The lowest peak that auto-brightness sets, in cd/m².", ge=0)
     auto_brightness: tuple[tuple[float, float], ...] | None = parameter(
         None, "Rows of [lux, peak], interpolated linearly. A display with a table follows it by default."
@@ -47,78 +62,180 @@ class StandardDisplay(DisplayModel):
     ppd: float | None = parameter(None, "Pixels per degree. Replaces diagonal, resolution and distance.", gt=0)
     luma_first: bool = parameter(False, "Take luminance as L-IQA does: BT.601 luma first, then the EOTF.")
 
+    panel: Primaries | None = parameter(
+        None,
+        "The primaries that it can show: a name, or x and y of red, green and blue. By default, gamut.",
+        added=True,
+    )
+    white: Literal["d65"] | tuple[float, float] = parameter("d65", "Its white, as x and y.", added=True)
+    managed: bool = parameter(
+        True, "False sends code values to the panel unconverted, as a vivid mode does.", added=True
+    )
+    sdr_white: float | None = parameter(
+        None,
+        "SDR white in cd/m², which auto-brightness then moves. By default the peak, or 203 for pq and hlg.",
+        gt=0,
+        added=True,
+    )
+    tone_map: Literal["clip", "bt2390"] = parameter("clip", "What becomes of light above the peak.", added=True)
+    turns: bool = parameter(False, "The screen is turned to suit the picture, as a phone is.", added=True)
+    off_axis: OffAxisTable | Path | None = parameter(
+        None,
+        "Rows of [degrees, white, black] as multiples of those on the axis, with an optional gamma; or a CSV file.",
+        added=True,
+    )
+
     def __post_init__(self) -> None:
         if self.black is not None and self.black >= self.peak:
             raise LiqaError(f"black ({self.black:g}) must be below peak ({self.peak:g}).")
         if self.min_peak > self.peak:
             raise LiqaError(f"min_peak ({self.min_peak:g}) is above peak ({self.peak:g}). Lower min_peak.")
+        if self.sdr_white is not None and self.sdr_white > self.peak:
+            raise LiqaError(f"sdr_white ({self.sdr_white:g}) is above peak ({self.peak:g}). Lower sdr_white.")
         if min(self.resolution) < 1:
             raise LiqaError("resolution must be two positive numbers, such as [1920, 1080].")
         if (table := self.auto_brightness) is not None:
             rising = all(low[0] < high[0] for low, high in itertools.pairwise(table))
             if not (table and rising and all(lux >= 0 and peak > 0 for lux, peak in table)):
                 raise LiqaError("auto_brightness needs rows of [lux, peak], with lux rising from 0 and peak above 0.")
+        if self.off_axis is not None:
+            checked_rows(self.off_axis)
+        for name, primaries in (("gamut", self.gamut), ("panel", self.panel)):
+            if isinstance(primaries, tuple | list) and not gamuts.encloses_its_white(chromaticities_of(primaries)):
+                raise LiqaError(f"{name} needs x and y of red, green and blue, which lie around white.")
+        if self.white != "d65" and not gamuts.encloses_its_white((*self._panel[:6], *map(float, self.white))):
+            raise LiqaError("white lies outside the panel's primaries. Give its x and y, such as [0.3127, 0.329].")
+
+    @classmethod
+    def _implied_by(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """A measured curve sets the peak and the black, unless they are given."""
+        levels = read_response(given["eotf"]).levels if isinstance(given.get("eotf"), Path) else {}
+        return {name: level for name, level in levels.items() if name != "black" or "contrast" not in given}
 
     @property
     def primaries(self) -> Primaries:
         return self.gamut or ("bt2020" if self.eotf in ("pq", "hlg") else "bt709")
 
     @property
+    def geometry(self) -> Geometry:
+        return Geometry(self.diagonal, self.resolution, self.distance, turns=self.turns)
+
+    @property
     def pixels_per_degree(self) -> float:
-        if self.ppd is not None:
-            return self.ppd
-        columns, rows = self.resolution
-        height = self.diagonal * METRES_PER_INCH * rows / math.hypot(columns, rows)
-        return rows / math.degrees(2 * math.atan(height / (2 * self.distance)))
+        return self.geometry.pixels_per_degree if self.ppd is None else self.ppd
+
+    @property
+    def luminance_weights(self) -> ChannelWeights:
+        """Of the panel's own channels, which `emit` works on."""
+        return gamuts.luminance_weights(self._panel)
 
     @property
     def acts_per_channel(self) -> bool:
-        # A subclass with a `light` of its own has made no such promise.
-        return self.eotf != "hlg" and type(self).light is StandardDisplay.light
+        # A subclass with a `light` or an `emit` of its own has made no such promise.
+        is_standard = type(self).light is StandardDisplay.light and type(self).emit is StandardDisplay.emit
+        mixes_channels = self.eotf == "hlg" or (self.eotf == "pq" and self.tone_map != "clip")
+        return is_standard and not mixes_channels and self._panel == self._native.chromaticities and self.white == "d65"
 
     def levels(self, ambient: Ambient) -> tuple[float, float]:
-        """The black and the peak that the panel emits, in cd/m², after auto-brightness."""
-        peak = self.peak
+        """The black and the peak that the panel emits towards the viewer, in cd/m², after auto-brightness."""
+        black, _, peak = self._levels_on_axis(ambient)
+        seen = self._off_axis(ambient)
+        if black * seen.black >= peak * seen.white:
+            raise LiqaError(f"At {ambient.angle:g}° its black would outshine its white. Check off_axis.")
+        return black * seen.black, peak * seen.white
+
+    def emit(self, drive: Floats, ambient: Ambient) -> Floats:
+        """The panel's light in cd/m², as a new array, for a `drive` that is linear from 0 at black to 1 at the peak."""
+        black, peak = self.levels(ambient)
+        emitted = scaled(drive, peak - black)
+        emitted += np.float32(black)
+        return emitted
+
+    def light(self, picture: Picture, ambient: Ambient) -> Floats:
+        primaries = gamuts.BT709 if picture.is_light else self._native.chromaticities
+        emitted = self._emitted(picture, ambient, None)
+        if emitted.ndim > picture.pixels.ndim:
+            emitted = weighted_sum(emitted, self.luminance_weights)
+        return np.asarray(Linear(emitted, self._panel).to(primaries) + self._reflected(ambient), np.float32)
+
+    def code_values(self, light: Floats, ambient: Ambient) -> Floats:
+        if type(self).emit is not StandardDisplay.emit:
+            return super().code_values(light, ambient)
+        black, peak = self.levels(ambient)
+        manager = self._manager(ambient)
+        emitted = np.asarray(light - self._reflected(ambient), np.float32)
+        if emitted.ndim == 3:
+            emitted = Linear(emitted, self._native.chromaticities).to(self._panel) / self._white_balance()
+        drive = np.clip((emitted - black) / (peak - black), 0, 1).astype(np.float32)
+        return manager.code_values(_with_gamma(drive, manager, 1 / self._gamma_ratio(ambient)))
+
+    def summary(self, ambient: Ambient) -> str:
+        black, peak = self.levels(ambient)
+        titles = {"gamma": f"gamma {self.gamma:g}", "srgb": "sRGB", "linear": "linear", "pq": "PQ", "hlg": "HLG"}
+        eotf = f"the curve in {self.eotf.name}" if isinstance(self.eotf, Path) else titles.get(self.eotf, self.eotf)
+        gamut, panel = self._native.chromaticities, self._panel
+        traits = {
+            "auto-brightness": self._dims(ambient),
+            "luma first": self.luma_first,
+            gamuts.GAMUT_TITLES.get(gamut, "its own gamut"): gamut != gamuts.BT709,
+            f"{gamuts.GAMUT_TITLES.get(panel, 'its own')} panel primaries": panel != gamut,
+            f"white at x {self.white[0]}, y {self.white[1]}": self.white != "d65",
+            "unmanaged": not self.managed,
+            f"SDR white {self._levels_on_axis(ambient)[1] * self._off_axis(ambient).white:.5g} cd/m²": self.sdr_white,
+            "BT.2390 tone mapping": self.tone_map == "bt2390",
+        }
+        figures = [f"{black:.4g} to {peak:.5g} cd/m²", eotf, f"reflectivity {self.reflectivity:g}"]
+        return ", ".join([*figures, *(trait for trait, holds in traits.items() if holds)])
+
+    def _emitted(
+        self, picture: Picture, ambient: Ambient, content_peak: float | None, *, luminance_only: bool = False
+    ) -> Floats:
+        """In the panel's primaries. A grey picture stays one plane, unless the panel tints it."""
+        manager, gamma_ratio, balance = self._manager(ambient), self._gamma_ratio(ambient), self._white_balance()
+        red, green, blue = (self.luminance_weights * balance).tolist()
+        has_one_curve = not isinstance(self.eotf, Path) or read_response(self.eotf).is_neutral
+        is_grey = picture.is_grey and has_one_curve and not picture.gain_map
+        weights = (0.0, 1.0, 0.0) if is_grey else (red, green, blue) if luminance_only and gamma_ratio == 1 else None
+        drive = _with_gamma(manager.drive(picture, content_peak, weights), manager, gamma_ratio)
+        emitted = np.require(self.emit(drive, ambient), np.float32, "W")
+        if emitted.shape != drive.shape:
+            raise LiqaError(f"{self.name} turned shape {drive.shape} into {emitted.shape}. It must keep the shape.")
+        if luminance_only:
+            return emitted if emitted.ndim == 2 else weighted_sum(emitted, (red, green, blue))
+        return emitted if self.white == "d65" else three_channels(emitted) * balance
+
+    @property
+    def _native(self) -> ColourSpace:
+        curve: Any = self.eotf if self.eotf in ("pq", "hlg") else "srgb"
+        return space_of(chromaticities_of(self.primaries), curve)
+
+    @property
+    def _panel(self) -> Chromaticities:
+        return space_of(chromaticities_of(self.panel or self.primaries)).chromaticities
+
+    def _manager(self, ambient: Ambient) -> Manager:
+        eotf = read_response(self.eotf).curve if isinstance(self.eotf, Path) else _formula(self.eotf, self.gamma)
+        levels = self._levels_on_axis(ambient)
+        return Manager(self._native, eotf, self._panel, self.managed, self.tone_map != "clip", *levels)
+
+    def _levels_on_axis(self, ambient: Ambient) -> tuple[float, float, float]:
+        """Black, SDR white and the peak."""
+        adjusted = self.sdr_white or self.peak
         if self._dims(ambient):
             if self.auto_brightness:
                 wanted = float(np.interp(ambient.lux, *np.transpose(self.auto_brightness)))
             else:
                 wanted = AUTO_BRIGHTNESS_OFFSET + AUTO_BRIGHTNESS_SLOPE * ambient.lux
-            peak = min(max(wanted, self.min_peak), self.peak)
+            adjusted = min(max(wanted, self.min_peak), self.peak)
+        peak = self.peak if self.sdr_white else adjusted
         black = peak / self.contrast if self.black is None else self.black
-        if black >= peak:
-            raise LiqaError(f"At {ambient.lux:g} lux the peak dims to {peak:g} cd/m², below black. Raise min_peak.")
-        return black, peak
-
-    def light(self, picture: Picture, ambient: Ambient) -> Floats:
-        black, peak = self.levels(ambient)
-        if picture.is_light:
-            if (share := float(np.mean(picture.values > peak))) > NOTICEABLE_SHARE:
-                notice(f"{share:.0%} of the values exceed the display's peak of {peak:g} cd/m², and are clipped.")
-            emitted = np.clip(picture.values, black, peak)
-        elif self.eotf == "pq":
-            emitted = np.clip(colour.pq_to_light(picture.values), black, peak)
-        else:
-            emitted = (peak - black) * self._relative_light(picture.values, peak) + black
-        return np.asarray(emitted + self._reflected(ambient), np.float32)
-
-    def code_values(self, light: Floats, ambient: Ambient) -> Floats:
-        black, peak = self.levels(ambient)
-        emitted = np.clip(light - self._reflected(ambient), black, peak).astype(np.float32)
-        if self.eotf == "pq":
-            return colour.light_to_pq(np.minimum(emitted, colour.PQ_PEAK))
-        return np.clip(self._code_values(np.clip((emitted - black) / (peak - black), 0, 1), peak), 0, 1)
-
-    def summary(self, ambient: Ambient) -> str:
-        black, peak = self.levels(ambient)
-        eotf = {"gamma": f"gamma {self.gamma:g}", "srgb": "sRGB", "linear": "linear"}.get(self.eotf, self.eotf.upper())
-        figures = [f"{black:.4g} to {peak:.5g} cd/m²", eotf, f"reflectivity {self.reflectivity:g}"]
-        traits = {
-            "auto-brightness": self._dims(ambient),
-            "luma first": self.luma_first,
-            "BT.2020": self.primaries == "bt2020",
-        }
-        return ", ".join([*figures, *(trait for trait, holds in traits.items() if holds)])
+        if black >= adjusted:
+            level = "SDR white" if self.sdr_white else "peak"
+            raise LiqaError(
+                f"At {ambient.lux:g} lux the {level} dims to {adjusted:g} cd/m², below black. Raise min_peak."
+            )
+        is_hdr = self.eotf in ("pq", "hlg") and not self.sdr_white
+        return black, min(transfer.REFERENCE_WHITE, peak) if is_hdr else adjusted, peak
 
     def _dims(self, ambient: Ambient) -> bool:
         return bool(self.auto_brightness) if ambient.auto_brightness is None else ambient.auto_brightness
@@ -126,29 +243,27 @@ class StandardDisplay(DisplayModel):
     def _reflected(self, ambient: Ambient) -> float | Floats:
         return ambient.incident * (self.reflectivity / math.pi)
 
-    def _relative_light(self, code: Floats, peak: float) -> Floats:
-        match self.eotf:
-            case "gamma":
-                return code**self.gamma
-            case "srgb":
-                return colour.srgb_to_linear(code)
-            case "hlg":
-                return self._with_luminance_raised(colour.hlg_to_scene(code), colour.hlg_system_gamma(peak))
-        return code
+    def _off_axis(self, ambient: Ambient) -> OffAxis:
+        return off_axis_at(self.off_axis, ambient.angle, self.gamma) if ambient.angle and self.off_axis else OffAxis()
 
-    def _code_values(self, light: Floats, peak: float) -> Floats:
-        match self.eotf:
-            case "gamma":
-                return light ** (1 / self.gamma)
-            case "srgb":
-                return colour.linear_to_srgb(light)
-            case "hlg":
-                return colour.scene_to_hlg(self._with_luminance_raised(light, 1 / colour.hlg_system_gamma(peak)))
-        return light
+    def _gamma_ratio(self, ambient: Ambient) -> float:
+        return (self._off_axis(ambient).gamma or self.gamma) / self.gamma
 
-    def _with_luminance_raised(self, light: Floats, exponent: float) -> Floats:
-        """HLG's OOTF, or its inverse: a power of luminance that keeps the colour."""
-        weights = np.array(LUMINANCE[self.primaries], np.float32)
-        luminance = light if light.ndim == 2 else (light * weights).sum(axis=2, keepdims=True)
-        raised: Floats = light * np.maximum(luminance, 1e-12) ** (exponent - 1)
-        return raised
+    def _white_balance(self) -> Floats:
+        """The gains on the panel's channels that turn D65 into its own white, at the same luminance."""
+        if isinstance(self.white, str):
+            return np.ones(3, np.float32)
+        return np.linalg.solve(gamuts.to_xyz(self._panel), gamuts.xyz_of(*self.white)).astype(np.float32)
+
+
+@functools.lru_cache(16)
+def _formula(eotf: str, gamma: float) -> ToneCurve:
+    return ToneCurve({"gamma": lambda code: code**gamma, "srgb": transfer.srgb_to_linear}.get(eotf, lambda code: code))
+
+
+def _with_gamma(drive: Floats, manager: Manager, ratio: float) -> Floats:
+    """Another gamma leaves black and SDR white where they are."""
+    if ratio == 1:
+        return drive
+    white = np.float32(manager.sdr_share)
+    return np.where(drive < white, white * (drive / white) ** np.float32(ratio), drive)

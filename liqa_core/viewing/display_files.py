@@ -1,6 +1,5 @@
-"""Displays from users' YAML and JSON files, L-IQA's profiles among them."""
+"""Displays from users' YAML and JSON files, L-IQA's among them, and from ICC profiles."""
 
-import dataclasses
 import os
 import re
 from pathlib import Path
@@ -12,12 +11,13 @@ from liqa_core.files.documents import read_document
 from liqa_core.files.tables import read_table
 from liqa_core.paths import portable_path
 from liqa_core.registry import installed
-from liqa_core.registry.choices import Choice, build, choose, name_of
+from liqa_core.registry.choices import Choice, build, choose
 from liqa_core.registry.json_values import as_text
-from liqa_core.registry.parameters import is_list, parameters_of
+from liqa_core.registry.parameters import is_list
+from liqa_core.viewing.measurements import PROFILE_SUFFIXES, parameters_in_profile
 
 FORMAT_VERSION = 1
-SUFFIXES = (".yaml", ".yml", ".json")
+SUFFIXES = (".yaml", ".yml", ".json", *PROFILE_SUFFIXES)
 L_IQA_KEYS = {
     "L_max": "peak",
     "L_min": "min_peak",
@@ -41,19 +41,9 @@ def choose_displays(spec: Any, folder: Path) -> list[Choice[DisplayModel]]:
     return choose("display", spec, folder)
 
 
-def seen_from(distance: float, display: Choice[DisplayModel]) -> Choice[DisplayModel]:
-    model: Any = display.component
-    if "distance" not in parameters_of(type(model)) or getattr(model, "ppd", None) is not None:
-        raise LiqaError(
-            f"A distance has no effect on {display.label}, whose pixels per degree are fixed. "
-            "Describe the display by diagonal and resolution instead of ppd, or leave the distance out."
-        )
-    moved = dataclasses.replace(model, distance=distance)
-    object.__setattr__(moved, "name", name_of(model))  # A preset stays that preset.
-    return Choice(moved, display.label)
-
-
 def read_display(path: Path) -> DisplayModel:
+    if path.suffix.lower() in PROFILE_SUFFIXES:
+        return _display({"profile": str(path.absolute())}, path.parent)
     document = read_document(path)
     if not isinstance(document.data, dict) or not document.data:
         raise document.error((), "A display file holds keys and values, such as `peak: 500`.")
@@ -72,13 +62,17 @@ def _display(data: dict[str, Any], folder: Path) -> DisplayModel:
         entry = installed().find("display", str(data.get("model", "standard")))
     given: dict[str, Any] = {}
     for key, value in data.items():
-        if key in ("version", "model", *USERS_OWN_KEYS) or (key in L_IQA_KEYS and value is None):
+        if key in ("version", "model", "profile", *USERS_OWN_KEYS) or (key in L_IQA_KEYS and value is None):
             continue
         with located(key):
             name = L_IQA_KEYS.get(key, key)
             if name in given:
                 raise LiqaError(f"{name} is set twice, once under L-IQA's name for it. Keep one.")
             given[name] = _expand(name, value, folder)
+    if "profile" in data:
+        with located("profile"):
+            measured = parameters_in_profile(portable_path(str(data["profile"]), folder))
+        given = measured | ({"eotf": "gamma"} if "gamma" in given else {}) | given
     choices: list[Choice[DisplayModel]] = build(entry, "The display", given, folder)
     if len(choices) > 1:
         raise LiqaError("A display file describes one display. Sweep its parameters in the pipeline file instead.")
@@ -86,9 +80,11 @@ def _display(data: dict[str, Any], folder: Path) -> DisplayModel:
 
 
 def _expand(name: str, value: Any, folder: Path) -> Any:
-    """Accept the forms that are natural in a file: `1920x1080`, `1000:1`, and a table as a mapping or a CSV file."""
+    """Accept a file's natural forms: `1920x1080`, `1000:1`, points, and a table as a mapping or a CSV file."""
     if name == "resolution" and (match := re.fullmatch(r"(\d+) ?[x×] ?(\d+)", as_text(value))):
         return match.groups()
+    if name in ("panel", "gamut") and is_list(value) and all(map(is_list, value)):
+        return [number for point in value for number in point]
     if name == "contrast" and isinstance(value, str):
         return value.removesuffix(":1")
     if name == "auto_brightness" and isinstance(value, dict):

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from liqa_core.colour import PQ_PEAK, light_to_pq
+from liqa_core.colour.transfer import PQ_PEAK, light_to_pq
 from liqa_core.components import Encoder, parameter
 from liqa_core.filters.curves import Curve
 from liqa_core.picture import Floats

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from liqa_core.colour import BT601_LUMA
+from liqa_core.colour.primaries import BT601_LUMA
+from liqa_core.colour.spaces import SRGB
 from liqa_core.components import Map
+from liqa_core.conversion import as_light, convert_colours
 from liqa_core.picture import Floats, Picture, three_channels
 
 _MIN_WIDTH = 256
@@ -49,8 +51,10 @@ def _spread(heat: NDArray[Any], shape: tuple[int, int], margin: int) -> Floats:
 
 
 def _grey(picture: Picture) -> Floats:
+    picture = as_light(picture) if picture.is_light or picture.is_hdr else convert_colours(picture, SRGB)
     grey = picture.values if picture.is_grey else picture.values @ np.array(BT601_LUMA, np.float32)
     if picture.is_light:  # Any range of light, with its log average at mid-grey.
+        grey = np.maximum(grey, 0)
         grey = np.sqrt(grey / (grey + 3 * np.exp(np.log(grey + 1e-4).mean())))
     return np.asarray(grey, np.float32)
 

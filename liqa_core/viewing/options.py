@@ -8,7 +8,9 @@ from liqa_core.components import DisplayModel, Encoder
 from liqa_core.picture import ImageLike
 from liqa_core.registry.choices import choose
 from liqa_core.registry.options import Named, Option, Sweep, declared_in
+from liqa_core.viewing.angle import MAX_ANGLE
 from liqa_core.viewing.display_files import choose_displays
+from liqa_core.viewing.fit import FitMode
 from liqa_core.viewing.reflection import read_reflection_maps
 
 DisplayLike: TypeAlias = Named[DisplayModel] | os.PathLike[str]
@@ -21,7 +23,7 @@ class LightOptions(TypedDict, total=False):
     display: Annotated[
         Sweep[DisplayLike],
         Option(
-            "A preset, a model or a display file.",
+            "A preset, a model, a display file or an ICC profile.",
             default="monitor",
             takes="display",
             choose=choose_displays,
@@ -40,6 +42,30 @@ class LightOptions(TypedDict, total=False):
         Option(
             "Viewing distance in metres, in place of the display's own.", gt=0, metavar="METRES", needs_display=False
         ),
+    ]
+    fit: Annotated[
+        Sweep[FitMode],
+        Option(
+            "Scale the picture: contain or cover the screen, or N screen pixels to a pixel of the reference.",
+            gt=0,
+            metavar="contain|cover|N",
+            needs_display=False,
+        ),
+    ]
+    angle: Annotated[
+        Sweep[float],
+        Option(
+            "How far to the side the viewer sits.",
+            ge=0,
+            le=MAX_ANGLE,
+            metavar="DEGREES",
+            needs_display=False,
+            wording="{}° off the axis",
+        ),
+    ]
+    acuity: Annotated[
+        Sweep[bool],
+        Option("Remove the detail that the eye cannot resolve at this distance.", default=False, needs_display=False),
     ]
     auto_brightness: Annotated[Sweep[bool], Option("Let the display's peak follow the ambient light.")]
     reflection: Annotated[Sweep[bool], Option("Let the screen reflect the ambient light.", default=True)]

@@ -1,17 +1,22 @@
 """Simulated light, and a picture of it for an ordinary screen."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from liqa_core.colour import LUMINANCE, linear_to_srgb
+from liqa_core.colour.primaries import BT709
+from liqa_core.colour.spaces import SRGB
+from liqa_core.colour.transfer import linear_to_srgb
 from liqa_core.errors import LiqaError
-from liqa_core.filters.pixels import weighted_sum
+from liqa_core.notices import collected_notices
 from liqa_core.picture import Floats, Picture
 from liqa_core.viewing.citation import in_words
 from liqa_core.viewing.conditions import Condition
-from liqa_core.viewing.route import Route
-from liqa_core.viewing.signals import DIFFUSE_WHITE, Light
+from liqa_core.viewing.route import Content, Route
+from liqa_core.viewing.showing import manages_colour
+from liqa_core.viewing.signals import Light, ShownLight
 
 # A few highlights may clip, or the preview of an HDR photograph would be black.
 _WHITE_PERCENTILE = 99
@@ -21,7 +26,8 @@ _WHITE_PERCENTILE = 99
 class Simulation:
     """The light that reaches the eye, in cd/m² with BT.709 primaries, and the condition that it comes from.
 
-    `white` is the light that `preview` shows as white. The simulations of a sweep share one, so that they compare.
+    Colours outside BT.709 have negative values. `white` is the light that `preview` shows as white. The simulations of
+    a sweep share one, so that they compare.
     """
 
     light: Floats
@@ -32,6 +38,7 @@ class Simulation:
     transform: str | None = None
     is_simulated: bool = True
     """False where nothing was simulated, and `light` merely stands for the code values."""
+    _options: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def preview(self, *, white: float | None = None) -> Picture:
         """The light over `white`, as 8-bit sRGB, in which dimming and reflection stay visible."""
@@ -41,20 +48,26 @@ class Simulation:
         return Picture(np.rint(255 * linear_to_srgb(np.clip(self.light / white, 0, 1))).astype(np.uint8))
 
 
-def simulate_picture(picture: Picture, route: Route) -> Simulation:
-    condition = route.condition
-    shown = Light(picture, condition)
-    light = shown.luminance if route.luminance_only else shown.in_bt709()
-    if condition is None and not picture.is_light:
-        return Simulation(light, DIFFUSE_WHITE, None, None, "code values, on no display", is_simulated=False)
-    if condition is None:
-        white = float(np.percentile(shown.luminance, _WHITE_PERCENTILE)) or 1.0
-        return Simulation(light, white, None, None, "stored light, on no display")
-    return Simulation(light, _white(picture, condition), condition.display.label, condition.lux, in_words(condition))
+def simulation_of(light: Light, picture: Picture, route: Route) -> Simulation:
+    """`light` is that of `picture` on its `route`."""
+    values, condition = light.luminance if route.luminance_only else light.channels.to(BT709), route.condition
+    if condition:
+        white = _white(picture, route, condition)
+        if manages_colour(condition.display.component):  # Highlights may outshine a white screen.
+            brightest = float(light.luminance.max())
+            white = brightest if brightest > 1.001 * white else white
+        return Simulation(values, white, condition.display.label, condition.lux, in_words(condition))
+    if Content.of(picture) is Content.SDR:
+        return Simulation(values, route.sdr_white, None, None, "code values, on no display", is_simulated=False)
+    white = float(np.percentile(light.luminance, _WHITE_PERCENTILE)) or 1.0
+    return Simulation(values, white, None, None, "stored light, on no display")
 
 
-def _white(picture: Picture, condition: Condition) -> float:
+def _white(picture: Picture, route: Route, condition: Condition) -> float:
     """The display's white under the brightest part of the reflection."""
     is_uniform = condition.is_even and condition.display.component.acts_per_channel
-    light = Light(Picture(np.full((1, 1) if is_uniform else picture.shape, 255, np.uint8)), condition).channels
-    return float((light if light.ndim == 2 else weighted_sum(light, LUMINANCE["bt709"])).max()) or 1.0
+    shape = (1, 1) if is_uniform else route.fit.shown if route.fit else picture.shape
+    is_tagged_sdr = picture.colour_space and Content.of(picture) is Content.SDR
+    white = Picture(np.full(shape, 255, np.uint8), colour_space=SRGB if is_tagged_sdr else None)
+    with collected_notices():
+        return float(ShownLight(white, condition).luminance.max()) or 1.0

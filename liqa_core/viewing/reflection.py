@@ -7,7 +7,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from liqa_core.colour import LUMINANCE, srgb_to_linear
+from liqa_core.colour.primaries import BT709, luminance_weights
+from liqa_core.colour.spaces import SRGB
+from liqa_core.colour.transfer import srgb_to_linear
+from liqa_core.conversion import light_of
 from liqa_core.errors import LiqaError
 from liqa_core.files.pictures import read_picture
 from liqa_core.filters import resize
@@ -34,7 +37,10 @@ class ReflectionMap:
             picture = read_picture(path or image, background=0.0)
         for text in notices if not picture.is_light else []:  # A map has no units to be warned about.
             notice(f"{label}: {text}")
-        values = picture.values if picture.is_grey or picture.is_light else srgb_to_linear(picture.values)
+        if picture.colour_space not in (None, SRGB) and not picture.is_grey:
+            values = light_of(picture).to(BT709, floor=0)
+        else:
+            values = picture.values if picture.is_grey or picture.is_light else srgb_to_linear(picture.values)
         if not values.any():
             raise LiqaError(f"The reflection map {label} is all black. For no reflection, leave it out or use 0 lux.")
         return cls(values, label, path)
@@ -44,7 +50,7 @@ class ReflectionMap:
         planes = [self.values] if self.values.ndim == 2 else [self.values[..., channel] for channel in range(3)]
         stretched = np.stack([resize(plane, shape, kernel="triangle") for plane in planes], axis=-1)
         luminance = (
-            (stretched * np.array(LUMINANCE["bt709"], np.float32)).sum(axis=2) if len(planes) == 3 else stretched
+            (stretched * np.array(luminance_weights(BT709), np.float32)).sum(axis=2) if len(planes) == 3 else stretched
         )
         level = float(luminance.mean(dtype=np.float64) if mode == "mean" else luminance.max())
         pattern: Floats = stretched / level

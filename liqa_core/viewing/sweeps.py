@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from liqa_core.components import DisplayModel
-from liqa_core.errors import LiqaError, located
+from liqa_core.errors import LiqaError, located, option_text
 from liqa_core.registry.choices import Choice
+from liqa_core.registry.options import Option
 from liqa_core.registry.parameters import combinations
 from liqa_core.viewing.conditions import Condition, Viewing
-from liqa_core.viewing.display_files import seen_from
+from liqa_core.viewing.distance import geometry_from, seen_from
 from liqa_core.viewing.options import VIEWING_OPTIONS
+from liqa_core.viewing.showing import native_space
 
 # The order of results: these vary most slowly and most quickly, and the rest in the order of their declaration.
 _SLOWEST, _FASTEST = ["display", "ref_display", "encoder"], ["ref_lux", "lux"]
@@ -37,27 +39,30 @@ class ViewingSweep:
         given = self._given | own
         values = self.values | {name: self._values_of(name, value) for name, value in own.items()}
         requests = [VIEWING_OPTIONS[name] for name, value in given.items() if not _is_switched_off(name, value)]
-        return [
-            Viewing(
-                test=self._condition(options["display"], options["lux"], options),
-                reference=self._condition(
-                    options["ref_display"] or options["display"],
-                    options["lux"] if options["ref_lux"] is None else options["ref_lux"],
-                    options,
-                ),
-                options=options,
-                is_requested=bool(requests),
-                displays_light=any(option.needs_display for option in requests),
-            )
-            for options in combinations(values)
-        ]
+        return [self._viewing(options, requests) for options in combinations(values)]
+
+    def _viewing(self, options: Mapping[str, Any], requests: list[Option]) -> Viewing:
+        test = reference = self._condition(options["display"], options["lux"], options)
+        if self.pins_reference:  # It is seen from the front, wherever the test is seen from.
+            lux = options["lux"] if options["ref_lux"] is None else options["ref_lux"]
+            reference = self._condition(options["ref_display"] or options["display"], lux, {**options, "angle": None})
+        with located("distance"):
+            geometry, pixels_per_degree = geometry_from(options["distance"], test.display)
+        if isinstance(options["fit"], str) and geometry is None:
+            with located("fit"):
+                raise LiqaError(
+                    f"{option_text('fit', options['fit'])} needs the screen's resolution, and {test.display.label} "
+                    "declares no geometry. Give the scale as a number."
+                )
+        displays_light = any(option.needs_display for option in requests)
+        return Viewing(test, reference, options, bool(requests), displays_light, geometry, pixels_per_degree)
 
     def _condition(self, display: Choice[DisplayModel], lux: float, options: Mapping[str, Any]) -> Condition:
         if options["distance"] is not None:
-            with located("distance"):
-                display = self._seen_from(options["distance"], display)
-        condition = Condition.of(display, lux, options)
+            display = self._seen_from(options["distance"], display)
+        condition = Condition.of(display, lux, {**options, "angle": options["angle"] or None})
         try:
+            native_space(display.component)
             condition.figures()  # A display that cannot work in this light says so now, before any scoring.
         except LiqaError as error:
             raise LiqaError(f"{display.label}: {error}") from None

@@ -1,7 +1,7 @@
 """Simple distortions, for making test images from a reference."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -14,6 +14,7 @@ class Jpeg(Transform):
     """Compress as a baseline 8-bit JPEG file, and decode again."""
 
     name = "jpeg"
+    moves_pixels = False
 
     quality: int = parameter(75, "libjpeg's quality.", ge=1, le=100)
     chroma: Literal[444, 422, 420] = parameter(420, "Chroma subsampling.")
@@ -26,7 +27,7 @@ class Jpeg(Transform):
         pixels = picture.pixels if picture.full_scale == 255 else np.rint(picture.values * 255).astype(np.uint8)
         file = io.BytesIO()
         Image.fromarray(pixels).save(file, "JPEG", quality=self.quality, subsampling=":".join(str(self.chroma)))
-        return Picture(np.asarray(Image.open(file)))
+        return replace(picture, pixels=np.asarray(Image.open(file)))
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Blur(Transform):
     """Gaussian blur of the stored values, with mirrored borders."""
 
     name = "blur"
+    moves_pixels = False
 
     sigma: float = parameter(1.0, "Standard deviation, in pixels.", ge=0, le=1000)
 
@@ -50,6 +52,7 @@ class Noise(Transform):
     """Seeded white Gaussian noise: added to code values, or in proportion to HDR light."""
 
     name = "noise"
+    moves_pixels = False
 
     sigma: float = parameter(0.02, "Standard deviation, as a share of full scale (0..1) or of the light.", ge=0, le=1)
     seed: int = parameter(0, "The same seed gives the same noise.", ge=0)

@@ -21,6 +21,10 @@ class Ssim(Metric):
 
     downsample: bool = parameter(False, "First shrink the short side to about 256 pixels, as the authors suggest.")
 
+    @property
+    def native_ppd(self) -> float:
+        return 60.0 if self.downsample else 30.0
+
     def prepare(self, reference: Signal) -> Signal:
         return self._at_scale(reference)
 

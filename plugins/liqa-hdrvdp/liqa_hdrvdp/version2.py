@@ -49,6 +49,7 @@ class HdrVdp2(Metric[Reference]):
         "predictions in all luminance conditions', 2011"
     )
     wants_light = True
+    native_ppd = None
     score_range = (-math.inf, 100)
     min_size = 2
 

@@ -40,6 +40,7 @@ class HdrVdp(Metric[Reference]):
         "distortions in high dynamic range and regular content', 2023"
     )
     wants_light = True
+    native_ppd = None
     min_size = 2
 
     task: Task = parameter(

@@ -6,9 +6,8 @@ import numpy as np
 
 from liqa_builtin.readers import pillow
 from liqa_builtin.readers.boxes import find_boxes
-from liqa_builtin.readers.colour_tags import name_cicp
 from liqa_builtin.readers.truncation import require
-from liqa_core import Decoded, SizeCheck
+from liqa_core import ColourSpace, Decoded, SizeCheck
 
 PROPERTIES = (b"meta", b"iprp", b"ipco")
 HIGH_BIT_DEPTH, TWELVE_BITS, FULL_RANGE = 0x40, 0x20, 0x80
@@ -32,7 +31,7 @@ def decode(data: bytes, check_size: SizeCheck) -> Decoded:
         else:
             decoded = pillow.unpack(image)
         if nclx and "icc_profile" not in image.info:
-            decoded.colour_space = name_cicp(*struct.unpack_from(">HH", nclx, 4))
+            decoded.colour_space = ColourSpace.from_cicp(*struct.unpack_from(">HH", nclx, 4))
     return decoded
 
 

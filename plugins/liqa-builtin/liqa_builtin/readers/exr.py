@@ -10,11 +10,9 @@ from typing import Any
 import numpy as np
 import OpenEXR
 
-from liqa_builtin.readers.colour_tags import BT709_CHROMATICITIES
 from liqa_builtin.readers.overrides import Override
-from liqa_builtin.readers.primaries import rgb_to_xyz, to_bt709
 from liqa_builtin.readers.truncation import require
-from liqa_core import Decoded, LiqaError, SizeCheck, notice, option_text
+from liqa_core import ColourSpace, Decoded, LiqaError, SizeCheck, notice, option_text
 
 TILED, DEEP, MULTIPART = 0x200, 0x800, 0x1000
 LONG_NAMES = {"RED": "R", "GREEN": "G", "BLUE": "B", "ALPHA": "A"}
@@ -34,21 +32,23 @@ def decode(data: bytes, check_size: SizeCheck) -> Decoded:
     if len(parts) != part_count:  # The library leaves out a part that it cannot decode.
         raise ValueError("its pixels cannot be decompressed")
     header = parts[0].header
-    chromaticities = header.get("chromaticities", BT709_CHROMATICITIES)
+    space = ColourSpace(header["chromaticities"], 1.0) if "chromaticities" in header else None
     rows, columns = (header["dataWindow"][1] - header["dataWindow"][0] + 1)[::-1]
     planes = {name: _full_size(channel, rows, columns) for name, channel in _main_layer(parts[0].channels).items()}
 
     if planes.keys() >= {"R", "G", "B"}:
-        light = to_bt709(np.dstack([planes["R"], planes["G"], planes["B"]]), chromaticities)
+        light = np.dstack([planes["R"], planes["G"], planes["B"]])
     elif planes.keys() >= {"Y", "RY", "BY"}:
-        light = to_bt709(_from_luminance_and_chroma(planes, rgb_to_xyz(chromaticities)[1].tolist()), chromaticities)
+        light = _from_luminance_and_chroma(planes, _luminance_weights(space or ColourSpace.named("srgb")))
     else:
         light = planes["Y"]
     if (white := header.get("whiteLuminance", 1)) != 1:
         scale = option_text("hdr_scale", white)
         notice(f"Its header says that 1 stands for {white:g} cd/m². To apply that, give {scale}.")
     samples = np.dstack([light, planes["A"]]) if "A" in planes else light
-    return Decoded(_in_display_window(samples, header), is_light=True, is_premultiplied=True, frames=part_count)
+    return Decoded(
+        _in_display_window(samples, header), is_light=True, is_premultiplied=True, frames=part_count, colour_space=space
+    )
 
 
 def _check_layout(data: bytes, check_size: SizeCheck) -> int:
@@ -121,6 +121,14 @@ def _full_size(channel: Any, rows: int, columns: int) -> np.ndarray:
     if plane.shape == (rows, columns):
         return plane
     return plane.repeat(channel.ySampling, axis=0).repeat(channel.xSampling, axis=1)[:rows, :columns]
+
+
+def _luminance_weights(space: ColourSpace) -> list[float]:
+    """Under the file's own white, after SMPTE RP 177."""
+    x, y = np.reshape(space.chromaticities, (4, 2)).T
+    xyz = np.array([x, y, 1 - x - y])
+    weights: list[float] = (y[:3] * np.linalg.solve(xyz[:, :3], xyz[:, 3] / y[3])).tolist()
+    return weights
 
 
 def _from_luminance_and_chroma(planes: dict[str, np.ndarray], weights: list[float]) -> np.ndarray:

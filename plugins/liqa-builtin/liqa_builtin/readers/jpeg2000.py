@@ -6,9 +6,8 @@ from PIL import Image
 
 from liqa_builtin.readers import pillow
 from liqa_builtin.readers.boxes import find_boxes
-from liqa_builtin.readers.colour_tags import name_icc
 from liqa_builtin.readers.truncation import require
-from liqa_core import Decoded, LiqaError, SizeCheck
+from liqa_core import ColourSpace, Decoded, LiqaError, SizeCheck
 
 START_OF_CODESTREAM, END_OF_CODESTREAM = b"\xff\x4f", b"\xff\xd9"
 EXIF_UUID = b"JpgTiffExif->JP2"
@@ -45,14 +44,16 @@ def decode(data: bytes, check_size: SizeCheck) -> Decoded:
     return decoded
 
 
-def _colour_space(data: bytes) -> str | None:
+def _colour_space(data: bytes) -> ColourSpace | None:
     box = next(find_boxes(data, b"jp2h", b"colr"), None)
     if box is None:
         return None
     if box[0] != ENUMERATED:
-        return name_icc(box[3:])
+        return ColourSpace.from_icc(box[3:])
     space = int.from_bytes(box[3:7])
-    return None if space in (0, *PLAIN_SPACES) else f"JPEG 2000 colour space {space}"
+    if space not in (0, *PLAIN_SPACES):
+        raise LiqaError(f"its colour space, number {space}, is not read. Save it as sRGB, or with an ICC profile.")
+    return None
 
 
 def _orientation(data: bytes) -> int:

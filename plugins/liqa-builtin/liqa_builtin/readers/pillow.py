@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageFile, UnidentifiedImageError
 
-from liqa_builtin.readers.colour_tags import name_icc, name_png_tags
+from liqa_builtin.readers.colour_tags import from_png_tags
 from liqa_builtin.readers.overrides import Override
-from liqa_core import Decoded, LiqaError, SizeCheck, notice
+from liqa_core import ColourSpace, Decoded, LiqaError, SizeCheck, notice
 
 ORIENTATION, BITS_PER_SAMPLE, INTEROPERABILITY = 274, 258, 40965
 DEEP_PNG_OR_PPM = re.compile(rb"\x89PNG.{20}\x10|P[36](?:(?:\s|#[^\n]*+)++\d++){2}\s+(?!255\s)\d{3}", re.DOTALL)
@@ -88,15 +88,15 @@ def orientation(image: Image.Image) -> int:
     return value if isinstance(value, int) else 1
 
 
-def colour_space(image: Image.Image) -> str | None:
+def colour_space(image: Image.Image) -> ColourSpace | None:
     if profile := image.info.get("icc_profile"):
-        return name_icc(profile)
+        return ColourSpace.from_icc(profile)
     if image.format == "PNG" and "srgb" not in image.info:
-        return name_png_tags(image.info.get("gamma"), image.info.get("chromaticity"))
+        return from_png_tags(image.info.get("gamma"), image.info.get("chromaticity"))
     with suppress(*EXIF_ERRORS):
         # Cameras mark Adobe RGB in this way, and embed no profile.
         if "exif" in image.info and image.getexif().get_ifd(INTEROPERABILITY).get(1) == "R03":
-            return "Adobe RGB"
+            return ColourSpace.named("adobe-rgb")
     return None
 
 

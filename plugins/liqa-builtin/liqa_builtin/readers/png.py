@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from liqa_builtin.readers.colour_tags import name_cicp, name_icc, name_png_tags
+from liqa_builtin.readers.colour_tags import from_png_tags
 from liqa_builtin.readers.opencv import decode_samples
 from liqa_builtin.readers.truncation import require
-from liqa_core import Decoded, SizeCheck
+from liqa_core import ColourSpace, Decoded, SizeCheck
 
 GREY, RGB, PALETTE, GREY_ALPHA = 0, 2, 3, 4
 TEXT_WITH_ORIENTATION = (b"Raw profile type exif\0", b"XML:com.adobe.xmp\0")
@@ -37,11 +37,16 @@ def decode(data: bytes, check_size: SizeCheck) -> Decoded:
         samples = samples[..., [0, -1]]
     elif kind in (GREY, RGB) and b"tRNS" in tags:
         samples = _with_keyed_alpha(samples, np.frombuffer(tags[b"tRNS"], ">u2"), bits)
+    maximum = None
+    if tags.get(b"cICP", b"\1")[-1] == 0:  # Narrow range.
+        step = 256 if samples.dtype == np.uint16 else 1
+        samples, maximum = samples.clip(16 * step, 235 * step) - 16 * step, 219 * step
     return Decoded(
         samples,
         orientation=_orientation(data, exif_chunks) if exif_chunks else 1,
         frames=int.from_bytes(tags.get(b"acTL", b"\1")[:4]),
         colour_space=_colour_space(tags),
+        maximum=maximum,
     )
 
 
@@ -72,17 +77,18 @@ def _orientation(data: bytes, exif_chunks: list[memoryview]) -> int:
         return pillow.orientation(image)
 
 
-def _colour_space(tags: dict[bytes, bytes]) -> str | None:
+def _colour_space(tags: dict[bytes, bytes]) -> ColourSpace | None:
     """The tags in the order of precedence that the PNG standard gives them."""
     if cicp := tags.get(b"cICP"):
-        name = name_cicp(cicp[0], cicp[1])
-        return name if cicp[3] else f"narrow-range codes, {name or 'otherwise as sRGB'}"
+        return ColourSpace.from_cicp(cicp[0], cicp[1])
     if iccp := tags.get(b"iCCP"):
         try:
-            return name_icc(zlib.decompressobj().decompress(iccp.partition(b"\0")[2][1:], MAX_PROFILE_BYTES))
+            return ColourSpace.from_icc(
+                zlib.decompressobj().decompress(iccp.partition(b"\0")[2][1:], MAX_PROFILE_BYTES)
+            )
         except zlib.error:
-            return name_icc(b"")
+            return ColourSpace.from_icc(b"")
     if b"sRGB" in tags:
-        return None
+        return ColourSpace.named("srgb")
     chromaticities = np.frombuffer(tags.get(b"cHRM", b""), ">u4") / 1e5
-    return name_png_tags(int.from_bytes(tags.get(b"gAMA", b"")) / 1e5, chromaticities.tolist())
+    return from_png_tags(int.from_bytes(tags.get(b"gAMA", b"")) / 1e5, chromaticities.tolist())

@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from liqa_builtin.readers.opencv import decode_samples
-from liqa_builtin.readers.primaries import XYZ_CHROMATICITIES, to_bt709
-from liqa_core import Decoded, SizeCheck, notice
+from liqa_core import ColourSpace, Decoded, SizeCheck, notice
 
+XYZ_CHROMATICITIES = [1, 0, 0, 1, 0, 0, 0.3127, 0.3290]
+D65_IN_XYZ = np.array([0.3127, 0.3290, 0.3583], np.float32) / 0.3290
 END_OF_HEADER = re.compile(rb"\n\r?\n([-+][XY]) +(\d+) +([-+][XY]) +(\d+) *\r?\n")
 # The directions of the two axes, in the order of EXIF's orientations.
 SCAN_ORDERS = (b"-Y+X", b"-Y-X", b"+Y-X", b"+Y+X", b"+X-Y", b"-X-Y", b"-X+Y", b"+X+Y")
@@ -31,11 +32,11 @@ def decode(data: bytes, check_size: SizeCheck) -> Decoded:
         notice(f"Its values were divided by {applied[1]:g}, to undo the exposure in its header.")
         light /= applied.astype(np.float32)
 
-    if b"FORMAT=32-bit_rle_xyze" in header:
-        light = to_bt709(light, XYZ_CHROMATICITIES)
-    elif primaries := _numbers(header, b"PRIMARIES"):
-        light = to_bt709(light, primaries[-1])
-    return Decoded(light, is_light=True, orientation=SCAN_ORDERS.index(layout[1] + layout[3]) + 1)
+    primaries = _numbers(header, b"PRIMARIES")
+    if b"FORMAT=32-bit_rle_xyze" in header:  # XYZ is absolute, so its white is not adapted.
+        light, primaries = light / D65_IN_XYZ, [XYZ_CHROMATICITIES]
+    space = ColourSpace(tuple(primaries[-1]), 1.0) if primaries else None
+    return Decoded(light, is_light=True, orientation=SCAN_ORDERS.index(layout[1] + layout[3]) + 1, colour_space=space)
 
 
 def _numbers(header: bytes, name: bytes) -> list[list[float]]:

@@ -12,9 +12,8 @@ from PIL import Image
 from PIL import TiffImagePlugin as Tiff
 
 from liqa_builtin.readers import pillow
-from liqa_builtin.readers.colour_tags import name_icc
 from liqa_builtin.readers.truncation import require
-from liqa_core import Decoded, LiqaError, SizeCheck, notice
+from liqa_core import ColourSpace, Decoded, LiqaError, SizeCheck, notice
 
 Tags = dict[int, Any]
 
@@ -186,7 +185,7 @@ def _interpret(samples: np.ndarray, tags: Tags) -> Decoded:
         maximum=white,
         is_premultiplied=ASSOCIATED_ALPHA in kinds,
         orientation=tags.get(pillow.ORIENTATION, 1),
-        colour_space=name_icc(profile) if profile else None,
+        colour_space=ColourSpace.from_icc(profile) if profile else None,
     )
 
 
