@@ -7,9 +7,10 @@ import numpy as np
 from liqa_core import Floats
 from liqa_core.filters import empty_floats, in_strips
 from liqa_cvvdp import pooling
+from liqa_cvvdp.blur import with_margins
 from liqa_cvvdp.constants import BAND_GAIN, BEST_JOD, BLUR_RADIUS
 from liqa_cvvdp.contrast import band_contrast, base_contrast
-from liqa_cvvdp.masking import mask, masking_in, with_margins
+from liqa_cvvdp.masking import visible_differences
 from liqa_cvvdp.pyramid import Pyramid, expand
 from liqa_cvvdp.sensitivity import local_sensitivity, sensitivity
 
@@ -37,7 +38,7 @@ def band_differences(reference: Pyramid, test: Pyramid) -> pooling.Values:
 
 def difference_map(reference: Pyramid, test: Pyramid, weight: float) -> Floats:
     """The loss of quality at each pixel, in tenths of the scale of JOD. `weight` multiplies every difference."""
-    weights = (weight * pooling.band_weights(len(test.levels[0]), len(test.levels))).astype(np.float32)
+    weights = weight * pooling.band_weights(len(test.levels[0]), len(test.levels))
 
     def pooled(band: int) -> Floats:
         plane = np.empty(test.levels[band].shape[1:], np.float32)
@@ -64,19 +65,21 @@ def _compare(reference: Pyramid, test: Pyramid, band: int, receive: Receiver) ->
 
 def _compare_rows(first: int, end: int, reference: Pyramid, test: Pyramid, band: int, receive: Receiver) -> None:
     channels, height, width = test.levels[band].shape
-    masking, padded_rows = masking_in(band, height, width), with_margins(height)
-    block = empty_floats((4 * channels + 1, min(_BLOCK_ROWS, height) + 2 * BLUR_RADIUS, width))
-    background, (reference_contrast, test_contrast, sensitivities, differences) = block[0], np.split(block[1:], 4)
+    padded_rows = with_margins(height)
+    memory = empty_floats((3 * channels + 1, min(_BLOCK_ROWS, height) + 2 * BLUR_RADIUS, width)).reshape(-1)
 
     for top in range(first, end, _BLOCK_ROWS):
-        count = min(_BLOCK_ROWS, end - top)
-        rows = padded_rows[top : top + count + 2 * BLUR_RADIUS]
+        bottom = min(top + _BLOCK_ROWS, end)
+        rows = padded_rows[top : bottom + 2 * BLUR_RADIUS]
+        block = memory[: (3 * channels + 1) * rows.size * width].reshape(-1, rows.size, width)
+        background, (reference_contrast, test_contrast, sensitivities) = block[0], np.split(block[1:], 3)
+
         # The reference comes second, as its background is the one that sets the sensitivity for both.
         band_contrast(test, band, rows, test_contrast, background)
         band_contrast(reference, band, rows, reference_contrast, background)
-        local_sensitivity(reference.frequencies[band], background[: rows.size], sensitivities)
-        mask(masking, count, reference_contrast, test_contrast, sensitivities, differences)
-        receive(slice(top, top + count), differences[:, :count])
+        local_sensitivity(reference.frequencies[band], background, sensitivities)
+        differences = visible_differences(reference_contrast, test_contrast, sensitivities, band, min(height, width))
+        receive(slice(top, bottom), differences)
 
 
 def _base_differences(reference: Pyramid, test: Pyramid) -> Floats:

@@ -10,7 +10,7 @@ from liqa_cvvdp.pyramid import Pyramid, expand_rows
 
 
 def band_contrast(pyramid: Pyramid, band: int, rows: NDArray[np.intp], contrast: Floats, background: Floats) -> None:
-    """Store these rows of a band's contrast and background, at the top of the last two arguments.
+    """Store these rows of a band's contrast and background in the last two arguments.
 
     With E for the next level, expanded:
 

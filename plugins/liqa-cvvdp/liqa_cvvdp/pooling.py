@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from liqa_core import Floats
 from liqa_core.filters import kernel
@@ -14,8 +14,17 @@ Values = NDArray[np.floating[Any]]
 
 
 def offset_power(values: Values, exponent: float) -> Values:
-    offset = values.dtype.type(POWER_OFFSET)
-    return np.asarray(np.maximum(np.power(values + offset, exponent) - np.power(offset, exponent), 0))
+    """(values + POWER_OFFSET)^exponent - POWER_OFFSET^exponent, which is exactly 0 at 0."""
+    return np.asarray(np.maximum(_power(values + POWER_OFFSET, exponent) - _power(POWER_OFFSET, exponent), 0))
+
+
+def _power(values: Values | float, exponent: float) -> Values:
+    """Squares and square roots are several times as fast as a general power, which a map would feel."""
+    if exponent == 4:
+        return np.asarray(np.square(np.square(values)))
+    if exponent == 1 / 4:
+        return np.asarray(np.sqrt(np.sqrt(values)))
+    return np.asarray(np.power(values, exponent))
 
 
 def norm(values: Values, exponent: float, axis: int) -> Values:
@@ -23,7 +32,7 @@ def norm(values: Values, exponent: float, axis: int) -> Values:
 
 
 def row_energies(differences: Floats) -> NDArray[np.float64]:
-    """The mean of `offset_power(differences, PIXEL_EXPONENT)` along each row of each channel, where that is 2."""
+    """The mean of `offset_power(differences, 2)` along each row of each channel. 2 is the `PIXEL_EXPONENT`."""
     return np.array([_row_energies(plane, POWER_OFFSET) for plane in differences])
 
 
@@ -48,7 +57,7 @@ def pool_channels(differences: Values) -> Values:
     return norm(differences, constants.CHANNEL_EXPONENT, axis=0)
 
 
-def jod_loss(difference: ArrayLike) -> Values:
+def jod_loss(difference: Values) -> Values:
     """How many just-objectionable differences a pooled difference costs: a power of it, but linear near 0."""
     slope = constants.JOD_GAIN * np.maximum(difference, constants.JOD_LINEAR_BELOW) ** (constants.JOD_EXPONENT - 1)
     return np.asarray(slope * difference)

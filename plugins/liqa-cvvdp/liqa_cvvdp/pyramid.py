@@ -61,7 +61,7 @@ def expand(coarse: Floats, rows: int, columns: int) -> Floats:
 
 
 def expand_rows(coarse: Floats, rows: NDArray[np.intp], out: Floats) -> None:
-    """Store only these rows of the expansion, at the top of `out`."""
+    """Store only these rows of the expansion in `out`."""
     # Half of the taps fall between the coarse samples, so the others count double.
     _expand_rows(coarse, rows, 2 * _TAPS, out)
 
