@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from liqa_cvvdp import bands
 from liqa_cvvdp import constants as c
+from liqa_cvvdp.contrast import band_contrast
 from liqa_cvvdp.powers import offset_power_in_place
 from liqa_cvvdp.pyramid import decompose
 from liqa_cvvdp.sensitivity import local_sensitivity, sensitivity
@@ -81,12 +82,13 @@ def test_any_size_and_level_of_light(channels, rows, columns, level, ppd):
 
 
 def test_contrast_has_an_upper_limit_and_no_lower_one():
-    reference, test = np.zeros((2, 3, 32, 32))
-    test[1, 8, 8], test[2, 20, 20] = 50, -50
-    # At this distance the eye is so insensitive that even such contrast does not saturate.
-    pyramids = [decompose(planes.astype(np.float32), 120) for planes in (reference, test)]
-    expected = plain_band_differences(reference, test, pyramids[0].frequencies)
-    assert bands.band_differences(*pyramids) == pytest.approx(expected, rel=2e-4, abs=1e-9)
+    planes = np.zeros((3, 32, 32), np.float32)
+    planes[1, 8, 8], planes[2, 20, 20] = 50, -50
+    contrast = np.empty_like(planes)
+    band_contrast(decompose(planes, 40), 0, np.arange(32), contrast, np.empty_like(planes[0]))
+    assert contrast.max() == 1000
+    assert contrast.min() < -4000
+    np.testing.assert_allclose(contrast, contrast_and_background(planes)[0], rtol=1e-5)
 
 
 @pytest.mark.parametrize("exponent", [*c.MASKER_EXPONENTS, c.DIFFERENCE_EXPONENT])
