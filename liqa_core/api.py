@@ -1,6 +1,7 @@
 """The Python API. Its options mirror the command line."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Unpack
@@ -10,6 +11,7 @@ from liqa_core.errors import LiqaError
 from liqa_core.notices import notice
 from liqa_core.picture import ImageLike
 from liqa_core.pipeline.config import read_config
+from liqa_core.pipeline.limits import LimitCheck
 from liqa_core.pipeline.notices import MergedNotices
 from liqa_core.pipeline.options import OPTIONS, SIMULATION_OPTIONS, Options, SimulationOptions
 from liqa_core.pipeline.pairs import Pair, pair_up, pairs_in_table
@@ -119,9 +121,11 @@ def run(
     """
     read = read_config(config)
     results = _announced(list(run_config(read, Path(output or read.output), jobs, scheduler, progress).run))
-    for limit in read.limits:
-        if count := sum(map(limit.is_broken_by, results)):
-            notice(f"{count} of the results break the limit {limit.text}.")
+    check = LimitCheck(read.limits)
+    for limit, count in Counter(limit for result in results for limit in check.add(result)).items():
+        notice(f"{count} of the results break the limit {limit.text}.")
+    for text in [*check.broken_pools(), *read.missing_tests]:
+        notice(text)
     return results
 
 

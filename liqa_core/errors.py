@@ -36,7 +36,16 @@ def suggest(name: str, choices: Iterable[str]) -> str:
 
 def explain(error: BaseException) -> str:
     """One line for any exception: our own messages stand alone, others need their type."""
-    return str(error) if isinstance(error, LiqaError) else f"{type(error).__name__}: {error}".removesuffix(": ")
+    try:
+        text = storable(error)
+    except Exception:
+        text = ""
+    return text if text and isinstance(error, LiqaError) else f"{type(error).__name__}: {text}".removesuffix(": ")
+
+
+def storable(text: object) -> str:
+    """As text that UTF-8 can hold. The bytes of a file name that are not UTF-8 are spelt out."""
+    return str(text).encode("utf-8", "backslashreplace").decode()
 
 
 def as_keyword(name: str, value: object) -> str:

@@ -14,6 +14,8 @@ class Memo:
 
     def __init__(self) -> None:
         self._entries: dict[Hashable, tuple[Any, Exception | None, list[str]]] = {}
+        self._unmeasured: list[Hashable] = []
+        self._kept_size = 0
 
     def get(self, key: Hashable, work: Callable[[], Value]) -> Value:
         if key not in self._entries:
@@ -22,6 +24,7 @@ class Memo:
                     self._entries[key] = work(), None, notices
                 except LiqaError as error:
                     self._entries[key] = None, error, notices
+            self._unmeasured.append(key)
         value, failure, notices = self._entries[key]
         for text in notices:
             notice(text)
@@ -31,10 +34,13 @@ class Memo:
 
     def keep_only(self, keys: Container[Hashable]) -> None:
         self._entries = {key: entry for key, entry in self._entries.items() if key in keys}
+        self._unmeasured, self._kept_size = list(self._entries), 0
 
     def keep_first(self, budget: int, size_of: Callable[[Any], int]) -> None:
-        """Forget the entries that do not fit in `budget`. Work recurs in order, so the oldest are needed next."""
-        for key, (value, _, _) in list(self._entries.items()):
-            budget -= size_of(value)
-            if budget < 0:
+        """Forget the new entries that do not fit in `budget`. Work recurs in order, so the oldest are needed next."""
+        for key in self._unmeasured:
+            if self._kept_size + (size := size_of(self._entries[key][0])) > budget:
                 del self._entries[key]
+            else:
+                self._kept_size += size
+        self._unmeasured = []

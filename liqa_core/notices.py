@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from liqa_core.errors import storable
+
 
 class LiqaNotice(UserWarning):
     """How a notice reaches Python callers."""
@@ -16,9 +18,9 @@ _receiver: ContextVar[Callable[[str], None] | None] = ContextVar("receiver", def
 def notice(text: str) -> None:
     """Tell the user something. During scoring, the text is also kept with the result that it concerns."""
     if receive := _receiver.get():
-        receive(text)
+        receive(storable(text))
     else:
-        warnings.warn(text, LiqaNotice, stacklevel=2)
+        warnings.warn(storable(text), LiqaNotice, stacklevel=2)
 
 
 @contextmanager

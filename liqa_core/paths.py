@@ -1,6 +1,9 @@
 """Find and open files whose paths were typed on another system."""
 
+import hashlib
 import os
+import sys
+import time
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +17,7 @@ from liqa_core.notices import notice
 Value = TypeVar("Value")
 
 _MAX_SMALL_FILE = 50_000_000
+_TICK_NANOSECONDS = 2_000_000_000
 
 # What text that was read as Windows-1252 may really have been.
 OTHER_ENCODINGS = ("utf-8", *(f"cp{page}" for page in (1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)))
@@ -53,12 +57,22 @@ def read_bytes(path: Path, limit: int = -1) -> bytes:
 
 
 def stamp_of(path: str | os.PathLike[str]) -> str:
-    """What changes whenever a file's content does, within a tick of the file system's clock. Empty if it is missing."""
-    try:
-        status = os.stat(path)  # noqa: PTH116
-    except (OSError, ValueError):
-        return ""
+    """Changes whenever the file is written, except within one tick of the file system's clock."""
+    status = os.stat(path)  # noqa: PTH116
     return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+
+
+def can_trust_stamp(path: str | os.PathLike[str]) -> bool:
+    """Whether any later write is sure to change the stamp.
+
+    On Windows `st_ctime` is the time of creation, and a copy brings its own `st_mtime` along, so nothing is.
+    """
+    return sys.platform != "win32" and time.time_ns() - os.stat(path).st_ctime_ns > _TICK_NANOSECONDS  # noqa: PTH116
+
+
+def file_digest(path: str | os.PathLike[str]) -> bytes:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
 
 
 def cached_by_content(read: Callable[[Path], Value]) -> Callable[[Path], Value]:

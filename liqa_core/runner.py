@@ -58,6 +58,7 @@ def run_config(
 ) -> Finished:
     """Compute what the store in `folder` lacks, and export its results."""
     plan, exports = config.plan, exported_files(folder)
+    plan.settings.record_dependencies()
     with _dispatch(plan, jobs, scheduler, is_stored=True) as dispatch, opened_store(folder) as store:
         remove_abandoned(folder)
         stored = StoredResults(config, store, progress or _no_progress)
@@ -81,13 +82,15 @@ def _loop(plan: Plan, dispatch: Dispatch, keeper: Keeper) -> None:
 
 @contextlib.contextmanager
 def _dispatch(plan: Plan, jobs: int | None, scheduler: str | None, *, is_stored: bool) -> Iterator[Dispatch]:
-    """Decide where the work is done. A stored run always has processes, so that a crash costs it only one result."""
+    """Decide where the work is done. Only a process can be timed out; a stored run has them to survive a crash."""
     if scheduler is not None:
         from liqa_core.workers.cluster import cluster_workers
 
         with cluster_workers(plan, scheduler, jobs) as workers:
             yield functools.partial(to_workers, workers)
-    elif not is_stored and (jobs == 1 or (jobs is None and plan.task_count < TASKS_WORTH_PROCESSES)):
+    elif not (is_stored or plan.settings.timeout) and (
+        jobs == 1 or (jobs is None and plan.task_count < TASKS_WORTH_PROCESSES)
+    ):
         yield functools.partial(in_this_process, plan.settings)
     else:
         from liqa_core.workers.local import local_workers

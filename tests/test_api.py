@@ -130,3 +130,23 @@ def test_a_tables_own_conditions_and_columns(save, tmp_path):
     )
     assert (shown.score, shown.columns) == (expected.score, {"mos": "4,2"})
     assert "Cannot read gone.png" in missing.error
+
+
+def test_names_are_taken_in_any_letter_case():
+    shouted = {"metrics": "SSIM", "display": "PHONE:eotf=sRGB,panel=P3", "encoder": "PU21", "colour_space": "sRGB"}
+    quiet = {name: value.lower() for name, value in shouted.items()}
+    assert (
+        liqa.score(IMAGE, transforms="JPEG", **shouted)[0].score
+        == liqa.score(IMAGE, transforms="jpeg", **quiet)[0].score
+    )
+
+
+@pytest.mark.parametrize("version", ["1", '"1"', "1.0"])
+def test_a_files_version_may_be_in_quotes(tmp_path, version):
+    (tmp_path / "panel.yaml").write_text(f"version: {version}\npeak: 650")
+    assert liqa.viewing.load_display(tmp_path / "panel.yaml").peak == 650
+
+
+def test_a_missing_reference_brings_up_the_metrics_that_need_none():
+    with pytest.raises(LiqaError, match=r"needs a reference.*brisque"):
+        liqa.score(IMAGE)

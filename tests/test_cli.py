@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from liqa_core.cli.summary import _score_texts
 from liqa_core.files import read_picture
 
 AWKWARD_NAMES = ["=1+1.png", 'a,"b".png', "<script>.png", "[bold]x.png", "esc\x1b[31m\n.png"]
@@ -116,3 +117,12 @@ def test_listing_imports_nothing_heavy(cli, words):
     imported = set(re.findall(r"\| +(\w+)", cli(*words, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr))
     assert "click" in imported
     assert not imported & {"numba", "cv2", "scipy", "torch", "matplotlib"}
+
+
+def test_counts_print_as_whole_numbers():
+    assert _score_texts([("count", 1815.0), ("ssim", 1.0), ("count", 0.0), ("count", None)]) == [
+        "1815",
+        "1.0000",
+        "0",
+        "failed",
+    ]

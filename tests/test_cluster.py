@@ -1,5 +1,6 @@
 import json
 import socket
+import subprocess
 
 import pytest
 from distributed import Client
@@ -41,10 +42,13 @@ def test_two_workers_give_the_local_table_also_when_one_is_killed(cli, start, cl
     cli("run", "run.yaml", "--scheduler", address, "--output", "whole", env=probe)
     assert len({pid for _, pid in events()}) == 2
     midway = len(events()) * 3 // 2
-    run = start("liqa", "run", "run.yaml", "--scheduler", address, "--output", "wounded", env=probe)
+    run = start(
+        "liqa", "run", "run.yaml", "--scheduler", address, "--output", "wounded", env=probe, stderr=subprocess.PIPE
+    )
     until(lambda: len(events()) >= midway)
     workers[0].kill()
-    assert run.wait(120) == 0
+    assert run.communicate(timeout=120)[1].count("was lost") == 1
+    assert run.returncode == 0
     cli("run", "run.yaml", "--output", "local", env=probe)
     assert table("whole") == table("wounded") == table("local")
 
@@ -62,3 +66,9 @@ def test_no_scheduler(cli, probe):
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         assert "No dask scheduler answers" in cli("run", "run.yaml", "--scheduler", address, env=probe, status=2).stderr
+
+
+def test_a_worker_whose_component_differs_scores_nothing(cli, cluster, probe, table):
+    address, _ = cluster(probe | {"PROBE_VERSION": "2"})
+    cli("run", "run.yaml", "--scheduler", address, env=probe, status=1)
+    assert all("version 2 on the worker" in row["error"] for row in table() if row["metric"].startswith("probe"))

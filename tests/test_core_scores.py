@@ -85,3 +85,37 @@ def test_maps_show_where_the_damage_is(pairs):
 @pytest.mark.parametrize("entry", CORE_COMPONENTS, ids=lambda entry: entry.name)
 def test_conformance(entry):
     testing.check(entry.build())
+
+
+@pytest.mark.parametrize(("shape", "factor"), [((640, 650), 3), ((1080, 1203), 4), ((513, 600), 2), ((512, 512), 2)])
+def test_ssim_mirrors_the_border_as_it_downsamples(shape, factor):
+    from scipy import ndimage
+    from skimage.metrics import structural_similarity
+
+    random = np.random.RandomState(0)
+    reference = random.randint(0, 100, shape).astype(np.uint8)
+    test = reference + random.randint(0, 150, shape).astype(np.uint8)
+    # MATLAB's imfilter starts an even box at its pixel, where SciPy's would end there.
+    boxes = (
+        ndimage.uniform_filter(image * 1.0, factor, mode="reflect", origin=factor % 2 - 1)
+        for image in (reference, test)
+    )
+    small = [box[::factor, ::factor] for box in boxes]
+    expected = structural_similarity(*small, gaussian_weights=True, use_sample_covariance=False, data_range=255)
+    assert liqa.score(test, reference=reference, metrics="ssim:downsample=true")[0].score == pytest.approx(
+        expected, abs=2e-6
+    )
+
+
+def test_psnr_of_luma_and_of_studio_range_y(pairs):
+    from skimage import color, metrics
+
+    reference, test = pairs["coffee_blur"]
+    studio = [color.rgb2ycbcr(image)[..., 0] for image in (reference, test)]
+    luma = [color.rgb2yiq(image)[..., 0] for image in (reference, test)]
+    expected = (
+        metrics.peak_signal_noise_ratio(*luma, data_range=1),
+        metrics.peak_signal_noise_ratio(*studio, data_range=255),
+    )
+    results = liqa.score(test, reference=reference, metrics="psnr:channels=[luma,ycbcr-y]")
+    assert [result.score for result in results] == pytest.approx(expected, abs=1e-4)

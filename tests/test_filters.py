@@ -3,6 +3,8 @@ import platform
 import shutil
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -36,12 +38,16 @@ def test_memory_is_reused_only_once_every_view_has_gone():
 
 
 def test_threads_never_share_a_buffer():
+    all_have_written = threading.Barrier(4)
+
     def keeps_its_values(number):
         plane = buffers.empty_floats(SHAPE)
         plane.fill(number)
+        all_have_written.wait(60)
         return (plane == number).all()
 
-    assert all(in_parallel(keeps_its_values, range(2000)))
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(keeps_its_values, range(400)))
 
 
 def test_idle_memory_is_bounded():
@@ -92,3 +98,15 @@ def maps_a_large_block():
 """
     assert python(f"{code}print(maps_a_large_block())").stdout == "True\n"
     assert python(f"{code}liqa_core.cli.main.keep_freed_memory(); print(maps_a_large_block())").stdout == "False\n"
+
+
+def test_a_damaged_or_unwritable_kernel_cache_costs_no_score(tmp_path):
+    code = "import numpy, liqa_core.filters.pixels as pixels; print(pixels.scaled(numpy.ones((1, 1)), 3).item())"
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    full_disk = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)); {code}"
+    assert python(full_disk, **cache, PYTHONDONTWRITEBYTECODE="1").stdout == python(code, **cache).stdout == "3.0\n"
+    for pattern in ("*.nbi", "*.nbc"):
+        [damaged] = tmp_path.rglob(pattern)
+        damaged.write_bytes(damaged.read_bytes()[:20])
+        assert python(code, **cache).stdout == "3.0\n"
+    assert "Compiling" not in python(code, **cache).stderr

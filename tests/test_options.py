@@ -40,6 +40,7 @@ def another_value(name):
 
 def key_of(options):
     plan = Plan([liqa.Pair(test="a.png", reference="b.png")], options, Path())
+    plan.settings.record_dependencies()
     [[task]] = plan.groups()
     task = task._replace(test=File("a.png", "a.png", b"a"), reference=File("b.png", "b.png", b"b"))
     return Keys(plan.settings).key(task, task.settings[0])

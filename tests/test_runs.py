@@ -13,6 +13,7 @@ import pytest
 
 import liqa_core as liqa
 from liqa_core.files import images
+from liqa_core.store.writer import opened_store
 
 
 @pytest.fixture
@@ -54,9 +55,10 @@ def test_each_file_is_decoded_once(pipeline, tmp_path, monkeypatch):
 
 
 def test_workers_do_not_oversubscribe(cli, pipeline, probe, table):
-    pipeline("probe:fault=threads,on=1", count=2 * os.cpu_count())
-    cli("run", "run.yaml", env=probe)
-    assert table()[0]["score"] == "1.0"
+    pipeline("probe:fault=threads,on=1", count=6)
+    generous = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS", "LIQA_THREADS"), "3")
+    cli("run", "run.yaml", env=probe | generous)
+    assert float(table()[0]["score"]) == 1
 
 
 def test_a_second_run_computes_only_what_is_new_changed_or_failed(cli, pipeline, probe, save, table, tmp_path):
@@ -234,3 +236,52 @@ def test_a_store_of_release_0_1_resumes(cli, table, tmp_path):
     assert "4 computed, 8 already stored" in cli("run", "run.yaml").stderr
     cli("run", "run.yaml", "--output", "afresh")
     assert [float(row["score"]) for row in table()] == pytest.approx([float(row["score"]) for row in table("afresh")])
+
+
+def test_a_hang_fails_its_row_and_the_rest_go_on(cli, pipeline, probe, table, events):
+    pipeline("[mse, 'probe:fault=hang,on=2', psnr]", count=3, more="timeout: 2")
+    cli("run", "run.yaml", "--jobs", 1, env=probe, status=1)
+    assert [(index, row["error"]) for index, row in enumerate(table()) if not row["score"]] == [
+        (4, "probe:fault=hang,on=2 timed out on tests/2.png, after 2 s. If it is only slow, raise timeout.")
+    ]
+    assert not any(is_alive(pid) for _, pid in events())
+
+
+def test_the_timeout_is_for_each_score_and_leaves_out_compiling(cli, pipeline, probe, tmp_path):
+    pipeline("[]", count=1)
+    words = (
+        "score",
+        "--ref",
+        "ref.png",
+        "tests",
+        "--timeout",
+        1.5,
+        "-m",
+        "probe:seconds=[0.5,0.51,0.52,0.53]",
+        "-m",
+        "ssim",
+    )
+    cli(*words, env=probe | {"NUMBA_CACHE_DIR": str(tmp_path / "empty")})
+
+
+def test_a_death_is_seen_though_a_child_holds_the_pipe(cli, pipeline, probe, table, events, until):
+    pipeline("[mse, 'probe:fault=orphan,on=2']", count=2)
+    cli("run", "run.yaml", "--jobs", 1, env=probe, status=1)
+    assert ["worker died" in row["error"] for row in table()] == [False, False, False, True]
+    until(lambda: not any(is_alive(pid) for event, pid in events() if event == "orphan"))
+
+
+def test_scores_that_release_0_1_got_wrong_are_computed_again(tmp_path):
+    with contextlib.closing(sqlite3.connect(tmp_path / "results.sqlite")) as connection:
+        connection.executescript(Path(__file__).with_name("store-of-release-0.1.sql").read_text())
+        for column, value in (("notices", '[["test", "It is tagged"]]'), ("test_is_light", 1)):
+            sound = "SELECT max(key) FROM scores WHERE notices IS NULL AND NOT test_is_light"
+            connection.execute(f"UPDATE scores SET {column} = ? WHERE key = ({sound})", (value,))
+        connection.commit()
+    before = list(liqa.Run(tmp_path))
+    with opened_store(tmp_path):
+        pass
+    assert (list(liqa.Run(tmp_path)), len(before)) == (before, 8)
+    with contextlib.closing(sqlite3.connect(tmp_path / "results.sqlite")) as connection:
+        assert connection.execute("SELECT count(*) FROM scores").fetchone() == (6,)
+        assert connection.execute("PRAGMA user_version").fetchone() == (2,)

@@ -1,11 +1,13 @@
 """Tables, as spreadsheets save them and as they open ours."""
 
 import csv
+import datetime
 import io
 import unicodedata
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -178,3 +180,40 @@ def test_ratings_come_from_the_first_named_column_that_the_table_has(tmp_path):
         ratings = read_ratings(tmp_path / "both.csv", image_columns=["test", "image"])
     assert (ratings.image_column, ratings.values().tolist(), ratings.higher_is_better) == ("image", [4.5, 2], True)
     assert not read_ratings(tmp_path / "both.csv", image_columns=["image"], rating_columns=["dmos"]).higher_is_better
+
+
+def workbook(path, *sheets):
+    book = openpyxl.Workbook()
+    for index, rows in enumerate(sheets):
+        sheet = book.create_sheet() if index else book.active
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def test_a_workbook_is_read_from_the_first_sheet_that_has_the_columns(tmp_path):
+    rows = [
+        ["My study"],
+        [],
+        ["Test", "MOS", "Day", "Note"],
+        ["a,1.png", 1.234, datetime.date(2020, 1, 2), 'a\n"b"'],
+        [7, 1000],
+    ]
+    first, second = read_table(workbook(tmp_path / "t.xlsx", [["Read me"]], rows), required=["test", "mos"]).rows
+    assert (first.line, first.text("test"), first.number("mos")) == (4, "a,1.png", 1.234)
+    assert (first.text("day"), first.text("note")) == ("2020-01-02", 'a "b"')
+    assert (second.line, second.text("test"), second.number("mos")) == (5, "7", 1000)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([["test", "mos"], ["a", "=1+1"]], "cell B2.*no saved value"),
+        ([["test", "moss"]], "Should 'moss' be 'mos'"),
+        ([], "empty"),
+    ],
+)
+def test_bad_workbooks(tmp_path, rows, message):
+    with pytest.raises(LiqaError, match=message):
+        read_table(workbook(tmp_path / "t.xlsx", rows), required=["test", "mos"])

@@ -14,7 +14,7 @@ _KINDS: dict[str, Kind] = {f"{kind}s": kind for kind in BASES}
 
 
 @click.command("list")
-@click.argument("what", required=False, type=click.Choice([*_KINDS, "plugins"]))
+@click.argument("what", required=False, type=click.Choice([*_KINDS, "plugins"], case_sensitive=False))
 @table_or_json_option
 def listing(what: str | None, form: str) -> None:
     """List what is installed."""

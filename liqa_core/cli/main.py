@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from liqa_core.cli.terminal import say
+from liqa_core.cli.terminal import say, stdout_to_stderr
 from liqa_core.errors import LiqaError, explain, options_spelt
 from liqa_core.filters.buffers import keep_freed_memory
 from liqa_core.notices import notices_to
@@ -94,6 +94,8 @@ def main() -> None:
     keep_freed_memory()
     _logger.addHandler(logging.StreamHandler())
     _logger.propagate = False
+    with stdout_to_stderr():  # Whatever a plugin prints as it is imported.
+        installed().commands  # noqa: B018
     try:
         liqa(prog_name="liqa")
     finally:

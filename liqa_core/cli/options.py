@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from liqa_core.files.options import READING_OPTIONS
-from liqa_core.pipeline.options import METRIC_OPTIONS, OPTIONS, SIMULATION_OPTIONS
+from liqa_core.pipeline.options import METRIC_OPTIONS, OPTIONS, RUNNING_OPTIONS, SIMULATION_OPTIONS
 from liqa_core.registry.options import Option
 from liqa_core.viewing.options import VIEWING_OPTIONS
 
@@ -44,7 +44,7 @@ def _flag(option: Option) -> Callable[[Any], Any]:
         flags = flags if option.default is False else [f"{flags[0]}/--no-{flags[0][2:]}"]
         settings |= {"is_flag": True, "default": None}
     elif len(kinds) == 1 and typing.get_origin(kinds[0]) is typing.Literal:
-        settings["type"] = click.Choice(typing.get_args(kinds[0]))
+        settings["type"] = click.Choice(typing.get_args(kinds[0]), case_sensitive=False)
     else:
         settings |= {"type": float if kinds == [float] else str, "metavar": option.metavar}
         if option.can_be_swept:
@@ -53,16 +53,24 @@ def _flag(option: Option) -> Callable[[Any], Any]:
 
 
 def _format_option(*forms: str) -> Callable[[Command], Command]:
-    return _together(click.option("--format", "form", type=click.Choice(forms), default="table", show_default=True))
+    return _together(
+        click.option(
+            "--format", "form", type=click.Choice(forms, case_sensitive=False), default="table", show_default=True
+        )
+    )
 
 
 metric_option = _flags(METRIC_OPTIONS)
 viewing_options = _flags(VIEWING_OPTIONS)
 reading_options = _flags(READING_OPTIONS)
 simulation_options = _flags(SIMULATION_OPTIONS)
-scoring_options = _flags(OPTIONS)
+scoring_options = _flags({name: option for name, option in OPTIONS.items() if name not in RUNNING_OPTIONS})
+require_all_option = click.option("--require-all", is_flag=True, help="Exit with status 3 if a reference has no test.")
 jobs_option = _together(
-    click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes. [default: up to one a core]")
+    click.option(
+        "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes. [default: up to one a core]"
+    ),
+    _flags(RUNNING_OPTIONS),
 )
 format_option = _format_option("table", "json", "csv")
 table_or_json_option = _format_option("table", "json")

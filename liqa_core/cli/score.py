@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 from liqa_core.cli.map_files import MapFiles
-from liqa_core.cli.options import format_option, jobs_option, scoring_options
+from liqa_core.cli.options import format_option, jobs_option, require_all_option, scoring_options
 from liqa_core.cli.summary import Summary
 from liqa_core.cli.terminal import print_json, progress_bar, say, utf8_stdout
 from liqa_core.pipeline.limits import parse_limits
-from liqa_core.pipeline.pairs import pair_up
+from liqa_core.pipeline.pairs import pair_up, references_without_tests
 from liqa_core.pipeline.plan import Plan
 from liqa_core.pipeline.results import write_results_csv
 from liqa_core.runner import score_plan
@@ -23,7 +23,10 @@ from liqa_core.runner import score_plan
 @click.option("--ref", "reference", metavar="REF", help="The reference: an image, or a folder paired by name.")
 @scoring_options
 @click.option("--maps", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write heat maps here.")
-@click.option("--fail-if", multiple=True, metavar="LIMIT", help="Such as 'ssim<0.95': exit with status 3.")
+@click.option(
+    "--fail-if", multiple=True, metavar="LIMIT", help="Such as 'ssim<0.95' or 'mean(ssim)<0.9': exit with status 3."
+)
+@require_all_option
 @jobs_option
 @format_option
 def score(
@@ -31,6 +34,7 @@ def score(
     reference: str | None,
     maps: Path | None,
     fail_if: Sequence[str],
+    require_all: bool,
     jobs: int | None,
     form: str,
     **options: Any,
@@ -57,4 +61,4 @@ def score(
         summary.print()
     if map_files:
         say(f"Maps written to {maps}: {map_files.count}")
-    sys.exit(summary.conclude())
+    sys.exit(summary.conclude(references_without_tests(tests, reference, Path()) if require_all else ()))

@@ -12,7 +12,7 @@ import click
 
 from liqa_core.cli.terminal import print_table, printable, say, table_lines
 from liqa_core.notices import notice
-from liqa_core.pipeline.limits import Limit
+from liqa_core.pipeline.limits import Limit, LimitCheck, setting_in_words
 from liqa_core.pipeline.notices import MergedNotices
 from liqa_core.pipeline.results import Result
 from liqa_core.viewing.citation import Citation
@@ -76,8 +76,8 @@ class Summary:
         self._results: list[Result] = []
         self._settings: dict[tuple[Any, ...], _Setting] = {}
         self._colours: dict[str | None, None] = {}
-        self._failures, self._breaches = _Sample(), _Sample()
-        notices = MergedNotices()
+        self._failures, self._breaches, self._broken_pools = _Sample(), _Sample(), _Sample()
+        notices, check = MergedNotices(), LimitCheck(limits)
         for result in results:
             self.count += 1
             if self.count <= max_rows:
@@ -89,8 +89,10 @@ class Summary:
             if result.error:
                 is_named = result.test in result.error
                 self._failures.add(result.error if is_named else f"{result.test}, {result.metric}: {result.error}")
-            if broken := [limit.text for limit in limits if limit.is_broken_by(result)]:
-                self._breaches.add(f"{_described(result)}: {result.score:.6g}, so {' and '.join(broken)}")
+            if broken := " and ".join(limit.text for limit in check.add(result)):
+                self._breaches.add(f"{result.test}, {setting_in_words(result)}: {result.score:.6g}, so {broken}")
+        for text in check.broken_pools():
+            self._broken_pools.add(text)
         for text in notices.lines():
             notice(text)
 
@@ -109,11 +111,18 @@ class Summary:
         if colours := list(filter(None, self._colours)):
             click.secho(printable(f"Colour: {'; '.join(colours[:MAX_LISTED])}"), dim=True)
 
-    def conclude(self) -> int:
-        """Report what went wrong, and return the exit status."""
+    def conclude(self, missing_tests: Sequence[str] = ()) -> int:
+        """Report what went wrong, with any tests that were required and are missing. Return the exit status."""
         self._failures.say(f"{self._failures.count:,} of {self.count:,} rows failed:")
         self._breaches.say(f"{self._breaches.count:,} of {self.count:,} rows break a limit:")
-        return 3 if self._breaches.count else 1 if self._failures.count else 0
+        self._broken_pools.say("Limits on pooled scores are broken:")
+        missing = _Sample()
+        for text in missing_tests:
+            missing.add(text)
+        missing.say(f"Every test is required, and {missing.count:,} cannot be found:")
+        return (
+            3 if self._breaches.count or self._broken_pools.count or missing.count else 1 if self._failures.count else 0
+        )
 
 
 def _print_scores(results: Sequence[Result]) -> None:
@@ -182,12 +191,6 @@ def _citations(results: Iterable[Result]) -> list[str]:
             dict.fromkeys(result.citation.lux)
         )
     return [str(dataclasses.replace(line, lux=tuple(lux))) for line, lux in levels.items()]
-
-
-def _described(result: Result) -> str:
-    condition = result.condition or {}
-    place = condition.get("display") and f"{condition['display']} at {condition['lux']:g} lux"
-    return ", ".join(filter(None, [result.test, result.transform, place, result.metric]))
 
 
 def _metric_title(result: Result) -> str:

@@ -65,7 +65,7 @@ def printable(text: str) -> str:
 
 def utf8_stdout() -> TextIO:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     return sys.stdout
 
 
@@ -80,7 +80,7 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
 
     show = _draw_bar if sys.stderr.isatty() else _log_lines
     painter = threading.Thread(target=show, args=(title, state, finished), daemon=True)
-    with _stdout_to_stderr():
+    with stdout_to_stderr():
         painter.start()
         try:
             yield update
@@ -112,7 +112,7 @@ def _log_lines(title: str, state: list[int], finished: threading.Event) -> None:
 
 
 @contextmanager
-def _stdout_to_stderr() -> Iterator[None]:
+def stdout_to_stderr() -> Iterator[None]:
     """At the level of the system too, where compiled code and child processes write."""
     original = sys.stdout
     original.flush()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from liqa_core.errors import LiqaError
+from liqa_core.errors import LiqaError, located
 from liqa_core.files.text import decode_text
 from liqa_core.paths import read_bytes
 
@@ -39,3 +39,12 @@ def read_document(path: str | os.PathLike[str]) -> Document:
     if len(data) > MAX_BYTES:
         raise LiqaError(f"{path}: it is over the limit of {MAX_BYTES // 10**6} MB. Put long lists of files in a table.")
     return Document(path, *parse(decode_text(data, path, wanted="plain text in UTF-8"), path))
+
+
+def check_version(data: Any, supported: int, kind: str) -> None:
+    """The key `version` of a file's own format. It may be left out, or be in quotes."""
+    version = str(data.get("version", supported) if isinstance(data, dict) else supported).strip()
+    if version.removesuffix(".0") != str(supported):
+        advice = "Upgrade it." if version.partition(".")[0].isdecimal() else f"Write `version: {supported}`."
+        with located("version"):
+            raise LiqaError(f"This LIQA reads {kind} of version {supported}, not {version}. {advice}")

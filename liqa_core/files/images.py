@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from liqa_core.errors import LiqaError
+from liqa_core.errors import LiqaError, storable
 from liqa_core.files.pictures import picture_in_file, picture_in_memory
+from liqa_core.files.readers import SIGNATURE_BYTES, find_reader
 from liqa_core.picture import Picture
+from liqa_core.registry import CORE, installed
 
 
 @dataclass(frozen=True, slots=True)
 class File:
-    """A file, under the name that the user wrote for it. With a `digest`, it must still have that content."""
+    """A file, under the name that the user wrote for it. Any `digest` and `reader` must still be its own."""
 
     name: str
     path: str
     digest: bytes | None = None
+    reader: str | None = None
 
     def __fspath__(self) -> str:
         return self.path
@@ -37,6 +40,9 @@ class File:
             raise LiqaError(f"Cannot read {self.name}: {error.strerror}. Check the path.") from None
         if self.digest is not None and hashlib.sha256(data).digest() != self.digest:
             raise LiqaError(f"{self.name} has changed since the run began. Run again.")
+        if self.reader is not None and (reader := reader_in_keys(data[:SIGNATURE_BYTES], self.name)) != self.reader:
+            theirs, ours = reader or "the core's", self.reader or "the core's"
+            raise LiqaError(f"The worker's reader of {self.name} is {theirs}, not {ours}. Install the same everywhere.")
         return picture_in_file(data, self.name, reading)
 
 
@@ -71,5 +77,14 @@ def is_path(image: object) -> bool:
 def named(image: Any, name_in_memory: str = "") -> Image:
     if not is_path(image):
         return InMemory(name_in_memory, image)
-    # Bytes in a file name that are not UTF-8 are spelt out, so that the name can be stored.
-    return File(str(image).encode("utf-8", "backslashreplace").decode(), os.fspath(image))
+    return File(storable(image), os.fspath(image))
+
+
+def reader_in_keys(start: bytes, name: str) -> str:
+    """What a stored score owes to a file's reader. The first version of one of the core's goes without saying."""
+    if (reader := find_reader(start, name)) is None:
+        return ""
+    entry = installed().entry_of(reader)
+    if (entry.package, str(reader.version)) == (CORE, "1"):
+        return ""
+    return f"{entry.package} {entry.version}, {reader.name} {reader.version}"

@@ -6,6 +6,7 @@ import functools
 import io
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -16,6 +17,7 @@ from typing import NamedTuple, TextIO
 from liqa_core.errors import LiqaError
 from liqa_core.files.numbers import AMBIGUOUS, PLAIN, marks_in_use, parse_number
 from liqa_core.files.text import decode_text
+from liqa_core.files.workbooks import is_workbook, sheets_in
 from liqa_core.paths import portable_path, read_bytes
 
 DELIMITERS = ",;\t|"
@@ -105,15 +107,18 @@ class _Header(NamedTuple):
 
 
 def read_table(path: str | os.PathLike[str], *, required: Sequence[str | tuple[str, ...]]) -> Table:
-    """Read a CSV or tab-separated file, in whichever encoding and dialect a spreadsheet saved it.
+    """Read an .xlsx workbook, or a CSV or tab-separated file in whichever encoding and dialect it was saved.
 
     `required` names the columns that must be there; a tuple means any one of its names. The header is the first row
-    that has them all, so titles above it are skipped.
+    that has them all, so titles above it are skipped. Of a workbook, the first sheet that has them is read.
     """
     path = Path(path)
-    text = decode_text(read_bytes(path), path, wanted="CSV UTF-8")
     needs = [[name.lower() for name in ([need] if isinstance(need, str) else need)] for need in required]
-    header = _find_header(text, path, needs)
+    if is_workbook(data := read_bytes(path)):
+        text, header = _find_sheet(data, path, needs)
+    else:
+        text = decode_text(data, path, wanted="CSV UTF-8 or .xlsx")
+        header = _find_header(text, path, needs)
     positions: dict[str, list[int]] = {}
     for position, name in enumerate(header.names):
         if name:
@@ -179,14 +184,24 @@ def _records(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[
 
 
 def _names(cells: list[str]) -> list[str]:
-    return [" ".join(cell.lower().split()) for cell in cells]
+    return [unicodedata.normalize("NFC", " ".join(cell.lower().split())) for cell in cells]
 
 
-def _find_header(text: str, path: Path, needs: list[list[str]]) -> _Header:
+def _find_sheet(data: bytes, path: Path, needs: list[list[str]]) -> tuple[str, _Header]:
+    failures = []
+    for text in sheets_in(data, path):
+        try:
+            return text, _find_header(text, path, needs, ",")
+        except LiqaError as error:
+            failures.append(error)
+    raise failures[0] if failures else LiqaError(f"{path}: the workbook has no visible sheet. Unhide one.")
+
+
+def _find_header(text: str, path: Path, needs: list[list[str]], delimiters: str = NO_DELIMITER + DELIMITERS) -> _Header:
     declared = DECLARED_DELIMITER.match(text)
     candidates: list[_Header] = []
     failure = LiqaError(f"{path}: the file is empty. It needs a row of column names, then the data.")
-    for delimiter in declared[1] if declared else NO_DELIMITER + DELIMITERS:
+    for delimiter in declared[1] if declared else delimiters:
         try:
             for line, cells in islice(_records(text[:1_000_000], delimiter, path), MAX_TITLE_ROWS):
                 if line > 1 or not declared:

@@ -16,7 +16,7 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 NOT_TEXT = {
-    b"PK\x03\x04": "a workbook (.xlsx, .ods) or another zip archive",
+    b"PK\x03\x04": "a zip archive, such as an .ods workbook or a damaged .xlsx",
     b"\xd0\xcf\x11\xe0": "an .xls workbook or another Office document",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF-": "a PDF",

@@ -1,16 +1,18 @@
 """Compile hot loops with numba, on first use, so that importing a metric costs nothing."""
 
 import functools
-import logging
+import os
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar, cast, overload
+from typing import Any, TypeVar, overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, short of assuming that NaN and infinity never occur.
 _FAST_MATH = frozenset({"contract", "reassoc", "arcp", "nsz"})
 _lock = threading.RLock()
+if hasattr(os, "register_at_fork"):  # The thread that held it does not exist in the child.
+    os.register_at_fork(after_in_child=_lock._at_fork_reinit)  # type: ignore[attr-defined]
 
 
 @overload
@@ -31,6 +33,7 @@ class _LazyKernel:
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self._function = function
         self._options = {"nogil": True, "error_model": "numpy", "fastmath": set(_FAST_MATH), **options}
+        self._is_cached = self._options.pop("cache", True)
         self._dispatcher: Any = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -46,24 +49,8 @@ class _LazyKernel:
             if self._dispatcher is None:
                 import numba
 
-                _announce_compiling()
-                try:
-                    self._dispatcher = numba.njit(cache=True, **self._options)(self._function)
-                except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
-                    self._dispatcher = numba.njit(**self._options)(self._function)
+                from liqa_core.filters.kernel_cache import attach_cache
+
+                dispatcher = numba.njit(**self._options)(self._function)
+                self._dispatcher = attach_cache(dispatcher) if self._is_cached else dispatcher
             return self._dispatcher
-
-
-@functools.cache
-def _announce_compiling() -> None:
-    """Explain the pause, once, if numba has to compile rather than load from its cache."""
-    from numba.core import event
-
-    @functools.cache
-    def announce() -> None:
-        logging.getLogger("liqa.kernels").warning(
-            "Compiling kernels for this machine. Later runs load them from a cache."
-        )
-
-    methods = {"on_start": lambda *_: announce(), "on_end": lambda *_: None}
-    event.register("numba:compile", cast(Any, type("Announcer", (event.Listener,), methods))())

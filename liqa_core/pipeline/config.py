@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from liqa_core.errors import LiqaError, located, options_spelt, suggest
-from liqa_core.files.documents import read_document
+from liqa_core.files.documents import check_version, read_document
 from liqa_core.notices import notice
 from liqa_core.paths import portable_path
 from liqa_core.pipeline.limits import Limit, parse_limits
 from liqa_core.pipeline.options import OPTIONS, as_key
-from liqa_core.pipeline.pairs import Pair, pair_up, pairs_in_table
+from liqa_core.pipeline.pairs import Pair, missing_tests, pair_up, pairs_in_table, references_without_tests
 from liqa_core.pipeline.plan import Plan
 from liqa_core.registry import installed
 from liqa_core.registry.choices import LABEL_KEY, Choice
@@ -29,6 +29,7 @@ _KEYS = [
     *(("inputs", name) for name in SOURCES),
     *PLACES.values(),
     ("fail_if",),
+    ("require_all",),
     ("output",),
     ("packages",),
 ]
@@ -38,16 +39,20 @@ _KEYS = [
 class Config:
     plan: Plan
     limits: list[Limit]
+    missing_tests: list[str]
+    """Those that `require_all` asks for."""
     output: Path
     resolved: dict[str, Any]
     """The same pipeline with absolute paths, every parameter, and the versions of its packages."""
 
 
-def read_config(path: str | os.PathLike[str]) -> Config:
+def read_config(path: str | os.PathLike[str], **overrides: Any) -> Config:
+    """`overrides` replace keys at the top level of the file."""
     document = read_document(Path(path))
     try:
         with options_spelt(as_key):
-            return _config(document.data, Path(path).parent)
+            data = document.data | overrides if isinstance(document.data, dict) else document.data
+            return _config(data, Path(path).parent)
     except LiqaError as error:
         first, *rest = error._location or ("",)
         is_key = isinstance(document.data, dict) and first in document.data
@@ -66,9 +71,7 @@ def options_in(data: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _config(data: Any, folder: Path) -> Config:
-    with located("version"):
-        if isinstance(data, dict) and (version := data.get("version", FORMAT_VERSION)) not in (FORMAT_VERSION, "1"):
-            raise LiqaError(f"This LIQA reads pipeline files of version {FORMAT_VERSION}, not {version}. Upgrade it.")
+    check_version(data, FORMAT_VERSION, "pipeline files")
     _check_keys(data, ())
     options = options_in(data)
     with located("inputs"):
@@ -79,14 +82,17 @@ def _config(data: Any, folder: Path) -> Config:
         plan.check_references()
     with located("fail_if"):
         limits = parse_limits(data.get("fail_if") or [], plan.settings)
+    with located("require_all"):
+        missing = _missing_tests(data.get("require_all", False), sources, pairs, folder)
     with located("output"):
         output = portable_path(_path_text(data.get("output") or "results"), folder)
     versions = plan.settings.package_versions()
     if (recorded := data.get("packages")) and recorded != versions:
         notice(f"The file records the packages {recorded}, and this run has {versions}.")
     resolved = _resolved(plan, options, {key: _absolute(value, folder) for key, value in sources.items()})
+    resolved |= {"require_all": True} if data.get("require_all") else {}
     resolved |= {"fail_if": [limit.text for limit in limits], "output": ".", "packages": versions}
-    return Config(plan, limits, output, resolved)
+    return Config(plan, limits, missing, output, resolved)
 
 
 def _check_keys(section: Any, place: tuple[str, ...]) -> None:
@@ -127,6 +133,16 @@ def _pairs(sources: Mapping[str, Any], folder: Path) -> list[Pair]:
     except LiqaError as error:
         error._location = ("reference",)
         raise
+
+
+def _missing_tests(is_required: Any, sources: Mapping[str, Any], pairs: list[Pair], folder: Path) -> list[str]:
+    if not isinstance(is_required, bool):
+        raise LiqaError(f"require_all cannot be {is_required}. Write true or false.")
+    if is_required and "table" in sources:
+        return missing_tests(pairs)
+    if is_required and "test" in sources:
+        return references_without_tests(sources["test"], sources.get("reference"), folder)
+    return []
 
 
 def _path_text(value: Any) -> str:

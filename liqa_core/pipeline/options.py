@@ -25,17 +25,31 @@ class MetricOptions(TypedDict, total=False):
     ]
 
 
+class RunningOptions(TypedDict, total=False):
+    timeout: Annotated[
+        float | None,
+        Option(
+            "Fail any one score that takes longer, and go on with the rest.",
+            gt=0,
+            le=1e9,
+            metavar="SECONDS",
+            affects_scores=False,
+        ),
+    ]
+
+
 class SimulationOptions(TransformOptions, LightOptions, ReadingOptions, total=False):
     """How images are read and shown. A list where one value is expected is a sweep, and None is the default."""
 
 
-class Options(MetricOptions, SimulationOptions, ComparisonOptions, total=False):
+class Options(MetricOptions, SimulationOptions, ComparisonOptions, RunningOptions, total=False):
     """How images are read, shown and scored."""
 
 
 TRANSFORM_OPTIONS, METRIC_OPTIONS = declared_in(TransformOptions), declared_in(MetricOptions)
+RUNNING_OPTIONS = declared_in(RunningOptions)
 SIMULATION_OPTIONS = TRANSFORM_OPTIONS | LIGHT_OPTIONS | READING_OPTIONS
-OPTIONS = METRIC_OPTIONS | TRANSFORM_OPTIONS | VIEWING_OPTIONS | READING_OPTIONS
+OPTIONS = METRIC_OPTIONS | TRANSFORM_OPTIONS | VIEWING_OPTIONS | READING_OPTIONS | RUNNING_OPTIONS
 
 
 def as_flag(name: str, value: object) -> str:

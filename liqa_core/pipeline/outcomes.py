@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from liqa_core.components import Map, Score
-from liqa_core.errors import LiqaError, explain
+from liqa_core.errors import LiqaError, explain, storable
 from liqa_core.notices import notices_to
 from liqa_core.picture import Picture
 from liqa_core.registry.json_values import strict_json
@@ -63,8 +63,7 @@ class Findings:
         if math.isnan(value := float(score.value)):
             raise _BadAnswerError(f"{label} is undefined for these images: it gave NaN.")
         found = (score.map() if callable(score.map) else score.map) if with_map else None
-        if found is not None and not (isinstance(found, Map) and found.values.ndim == 2 and found.values.size):
-            raise _BadAnswerError(f"The map of {label} must be a Map of one plane.")
+        found = None if found is None else _checked_map(found, label)
         return self._added_to(
             Outcome(value, strict_json(dict(score.details)), has_map=score.map is not None, map=found)
         )
@@ -77,3 +76,15 @@ class Findings:
     def _added_to(self, outcome: Outcome) -> Outcome:
         contents: dict[str, Any] = {f"{role}_content": Content.of(picture) for role, picture in self.pictures.items()}
         return outcome._replace(notices=tuple(self._notices), colour=self._colour, **contents)
+
+
+def _checked_map(found: Any, label: str) -> Map:
+    """Of plain parts, which can be sent to another process and drawn."""
+    values = np.asarray(found.values) if isinstance(found, Map) else np.empty(0)
+    if values.ndim != 2 or not values.size or values.dtype.kind not in "buif":
+        raise _BadAnswerError(f"The map of {label} must be a Map of one plane of numbers.")
+    best, worst = float(found.best), None if found.worst is None else float(found.worst)
+    if not (math.isfinite(best) and math.isfinite(worst or 0) and found.margin >= 0):
+        raise _BadAnswerError(f"The map of {label} needs a finite `best` and `worst`, and a `margin` of 0 or more.")
+    values = values if values.dtype.kind == "f" else values.astype(np.float32)
+    return Map(values, storable(found.label), best, worst, int(found.margin))

@@ -4,10 +4,9 @@ import os
 import posixpath
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any
 
 from liqa_core.errors import LiqaError, located
@@ -23,7 +22,6 @@ from liqa_core.viewing.options import VIEWING_OPTIONS
 OWN_OPTIONS = {"display": "display", "lux": "lux", "view_distance": "distance", "view_angle": "angle"}
 # Every other column is copied to the results.
 PAIR_COLUMNS = ("reference", "test", "display", "lux")
-_NO_COLUMNS: Mapping[str, str] = MappingProxyType({})
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -41,7 +39,7 @@ class Pair:
     lux: float | None = None
     view_distance: float | None = None
     view_angle: float | None = None
-    columns: Mapping[str, str] = field(default_factory=lambda: _NO_COLUMNS)
+    columns: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -74,8 +72,29 @@ def pair_up(tests: Any, reference: Any, folder: Path) -> list[Pair]:
     return _pair_by_name(groups, references, reference, report_unused=any(map(_is_folder, listed)))
 
 
+def references_without_tests(tests: Any, reference: Any, folder: Path) -> list[str]:
+    """Of a folder of references, as `pair_up` pairs it. Each folder of tests should have them all."""
+    if not _is_folder(reference := _located_file(reference, folder)):
+        return []
+    listed = [_located_file(test, folder) for test in (tests if isinstance(tests, list | tuple) else [tests])]
+    found = {f" in {test}": list(_expand(test)) for test in listed if _is_folder(test)}
+    loose = [name for test in listed if not _is_folder(test) for name in _expand(test)]
+    references = _expand(reference)
+    missing = []
+    for place, names in (found or {"": []}).items():
+        stems = set(map(_stem, names + loose))
+        missing += [f"{file} has no test{place}." for inner, file in references.items() if _stem(inner) not in stems]
+    return missing
+
+
+def missing_tests(pairs: Sequence[Pair]) -> list[str]:
+    """Of the pairs of a table."""
+    absent = (pair for pair in pairs if not os.path.exists(pair.test))  # noqa: PTH110 (Path raises for a long name)
+    return [f"{pair.reference or 'The table'} has no test: there is no {pair.test}." for pair in absent]
+
+
 def pairs_in_table(table: str | os.PathLike[str]) -> list[Pair]:
-    """The pairs of a CSV file with the column `test`, and optionally the other fields of a `Pair` and more."""
+    """The pairs of a CSV or Excel file with the column `test`, and optionally the other fields of a `Pair` and more."""
     read = read_table(table, required=["test"])
     if not read.rows:
         raise LiqaError(f"{table} has a header and no rows. Add a row for each pair.")
@@ -104,7 +123,7 @@ def pairs_in_table(table: str | os.PathLike[str]) -> list[Pair]:
                 lux=number(row, "lux"),
                 view_distance=number(row, "view_distance"),
                 view_angle=number(row, "view_angle"),
-                columns={column: row.text(column) for column in others} or _NO_COLUMNS,
+                columns={column: row.text(column) for column in others},
             )
         )
     return pairs

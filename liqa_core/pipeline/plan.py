@@ -11,6 +11,8 @@ from liqa_core.notices import notice
 from liqa_core.pipeline.options import OPTIONS
 from liqa_core.pipeline.pairs import Pair, Unpaired, own_options
 from liqa_core.pipeline.settings import Setting, Settings, choose_metrics, choose_steps, reading_values
+from liqa_core.registry import installed
+from liqa_core.registry.descriptions import outline
 from liqa_core.registry.options import check_option_names
 from liqa_core.registry.parameters import check_sweep_size
 from liqa_core.viewing.sweeps import ViewingSweep
@@ -36,7 +38,8 @@ class Plan:
         self.pairs = pairs
         self.sweep = ViewingSweep(options, folder)
         metrics, steps = choose_metrics(options.get("metrics"), folder), choose_steps(options.get("transforms"), folder)
-        self.settings = Settings(steps, metrics, reading_values(options, folder), maps=maps)
+        [timeout] = OPTIONS["timeout"].values(options.get("timeout"), folder)
+        self.settings = Settings(steps, metrics, reading_values(options, folder), maps=maps, timeout=timeout)
         self._viewings: dict[Hashable, range] = {}
         self.viewings_of(Pair(test=None))
         viewing_count = sum(len(self.viewings_of(pair)) for pair in pairs)
@@ -58,15 +61,15 @@ class Plan:
             raise LiqaError(
                 f"{labels[0]} needs a reference. Give one ({option_text('reference')}), or compare each image with "
                 f"itself in another condition ({option_text('ref_lux')}, {option_text('ref_display')}) or after a "
-                "transform."
+                f"transform.{_metrics_that_need_none()}"
             )
 
     def viewings_of(self, pair: Pair) -> range:
         """Indices into the settings' viewings. Pairs with the same options of their own share them."""
         own = own_options(pair)
         if (key := tuple(own.items())) not in self._viewings:
+            check_sweep_size(len(self.settings.chains) * self.sweep.count(**own) * len(self.settings.metrics))
             known, new = self.settings.viewings, self.sweep.viewings(**own)
-            check_sweep_size(len(self.settings.chains) * len(new) * len(self.settings.metrics))
             self._viewings[key] = range(len(known), len(known) + len(new))
             known += new
         return self._viewings[key]
@@ -110,3 +113,10 @@ class Plan:
                     itertools.starmap(Setting, itertools.product([chain], self.viewings_of(pair), metrics))
                 )
                 yield Task(index, test, reference, settings, shares_reference, None if reference else problem)
+
+
+def _metrics_that_need_none() -> str:
+    outlines = map(outline, installed().entries("metric"))
+    if names := [facts["name"] for facts in outlines if facts["needs_reference"] is False]:
+        return f" These metrics need none: {', '.join(names)}."
+    return " The package liqa-brisque has metrics that need none."

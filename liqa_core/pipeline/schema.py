@@ -31,7 +31,10 @@ def pipeline_schema(entries: Sequence[Entry]) -> Schema:
         {
             "version": _about("The version of this file's format.", {"const": FORMAT_VERSION}),
             "inputs": _section(inputs),
-            "fail_if": _about("Limits such as ssim<0.95, which give exit status 3.", _one_or_more(_TEXT, least=0)),
+            "fail_if": _about(
+                "Limits such as ssim<0.95 or mean(ssim)<0.9, which give exit status 3.", _one_or_more(_TEXT, least=0)
+            ),
+            "require_all": _about("A reference with no test gives exit status 3.", {"type": "boolean"}),
             "output": _about("The folder for results.", _TEXT),
             "packages": _about("The versions that a run recorded.", {"type": "object"}),
         }

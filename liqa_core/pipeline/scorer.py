@@ -3,9 +3,13 @@
 read -> transform -> fit -> display + ambient light -> angle -> acuity -> encode -> compare
 """
 
+import contextlib
+from collections.abc import Callable, Iterator
+
 from liqa_core.components import Score, Signal
 from liqa_core.errors import LiqaError, options_spelt
 from liqa_core.picture import Picture
+from liqa_core.pipeline.dependencies import DependencyWatch
 from liqa_core.pipeline.outcomes import Findings, Outcome
 from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.settings import Setting, Settings
@@ -30,6 +34,7 @@ class Scorer:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
+        self._watch = DependencyWatch()
         self._task: Task | None = None
         self.stages = Stages(settings.reading)
 
@@ -68,17 +73,24 @@ class Scorer:
         return find_routes(viewing, metric.signal_form, reference, test, metric.native_ppd)
 
     def run(self, task: Task) -> list[Outcome]:
-        """An outcome for each of the task's settings. Those that share a condition share its light."""
+        """An outcome for each of the task's settings."""
+        outcomes = dict(self.outcomes(task))
+        return [outcomes[setting] for setting in task.settings]
+
+    def outcomes(
+        self, task: Task, announce: Callable[[Setting], None] = lambda _: None
+    ) -> Iterator[tuple[Setting, Outcome]]:
+        """One at a time, each announced first. Settings that share a condition share its light."""
         self._begin(task)
         by_condition: dict[Condition, list[Setting]] = {}
         for setting in task.settings:
             by_condition.setdefault(self._settings.viewings[setting.viewing].test, []).append(setting)
-        outcomes: dict[Setting, Outcome] = {}
         for condition, settings in by_condition.items():
-            outcomes |= {setting: self._outcome(task, setting) for setting in settings}
+            for setting in settings:
+                announce(setting)
+                yield setting, self._outcome(task, setting)
             is_pinned = self._settings.viewings[settings[0].viewing].reference != condition
             self.stages.end_condition(reference_recurs=task.shares_reference or is_pinned)
-        return [outcomes[setting] for setting in task.settings]
 
     def pictures(self, task: Task, setting: Setting) -> tuple[Picture | None, Picture]:
         """The reference, if the metric takes one, and the test after its transforms. Their notices are dropped."""
@@ -93,7 +105,20 @@ class Scorer:
     def _outcome(self, task: Task, setting: Setting) -> Outcome:
         findings, label = Findings(), self._settings.metrics[setting.metric].label
         try:
-            with findings.about(""), options_spelt(self._settings.spelling):
+            with findings.about(""), options_spelt(self._settings.spelling), self._with_files_unchanged(setting):
                 return findings.success(self._score(task, setting, findings), label, with_map=self._settings.maps)
-        except (Exception, SystemExit) as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
             return findings.failure(error, f"{label} on {task.test.name}")
+
+    @contextlib.contextmanager
+    def _with_files_unchanged(self, setting: Setting) -> Iterator[None]:
+        expected = self._settings.dependencies
+        choices = self._settings.choices_of(setting) if expected else []
+        found = [self._watch.check_before(choice.component, expected[choice]) for choice in choices]
+        try:
+            yield
+        finally:
+            for choice, before in zip(choices, found, strict=True):
+                self._watch.check_after(choice.component, before)

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from liqa_core.components import Component
-from liqa_core.errors import LiqaError, located
+from liqa_core.errors import LiqaError, located, storable
 from liqa_core.registry.json_values import as_text
-from liqa_core.registry.parameters import CommandLineText, is_list, sweep, values_of
+from liqa_core.registry.parameters import CommandLineText, check_sweep_size, is_list, sweep, values_of
 from liqa_core.registry.plugins import BASES, Entry, Kind, installed
 
 Chosen = TypeVar("Chosen", bound=Component, covariant=True)
@@ -26,16 +26,21 @@ class Choice(Generic[Chosen]):
     component: Chosen
     label: str
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "label", storable(self.label))
+
 
 def choose(kind: Kind, spec: Any, folder: Path) -> list[Choice[Any]]:
     """Resolve `name`, `name:key=value`, `{name: {key: value}}`, a component or its class, or a list of those."""
     if is_list(spec):
         if not len(spec):
             raise LiqaError(f"The list is empty. Name at least one {kind}.")
+        check_sweep_size(len(spec))
         choices = []
         for index, item in enumerate(spec):
             with located(index):
                 choices += choose(kind, item, folder)
+            check_sweep_size(len(choices))
         return choices
     if isinstance(spec, BASES[kind]):
         return [Choice(spec, _label(name_of(spec), _changed_parameters(spec)))]
@@ -70,12 +75,13 @@ def build(entry: Entry, name: str, given: Mapping[str, Any], folder: Path) -> li
     """One choice for each combination of the parameters."""
     parameters = {key: value for key, value in given.items() if key != LABEL_KEY}
     combinations = sweep(entry.parameters, parameters, folder, name)
+    first = combinations[0]
+    varying = [key for key in first if LABEL_KEY in given and any(other[key] != first[key] for other in combinations)]
     choices = []
     for values in combinations:
         shown = {key: value.name if isinstance(value, Path) else value for key, value in values.items()}
         if LABEL_KEY in given:
-            swept = {key: shown[key] for key in values if any(other[key] != values[key] for other in combinations)}
-            label = _label(str(given[LABEL_KEY]), swept)
+            label = _label(str(given[LABEL_KEY]), {key: shown[key] for key in varying})
         else:
             label = _label(name, shown)
         try:

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from liqa_core.errors import storable
+
 
 def plain(value: Any) -> Any:
     """`value` in the types that JSON and YAML have."""
@@ -19,14 +21,17 @@ def plain(value: Any) -> Any:
 def strict_json(value: Any) -> Any:
     """`plain(value)`, with the numbers that JSON lacks as "Infinity", "-Infinity" and null."""
     if isinstance(value, dict):
-        return {str(key): strict_json(item) for key, item in value.items()}
+        return {storable(key): strict_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [strict_json(item) for item in value]
     if isinstance(value, np.ndarray | np.generic):
         return strict_json(value.tolist())
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
-    return plain(value)
+    if isinstance(value, str):
+        return storable(value)
+    converted = plain(value)
+    return converted if converted is value else strict_json(converted)
 
 
 def as_text(value: Any) -> str:

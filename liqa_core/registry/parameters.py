@@ -74,10 +74,12 @@ class Parameter:
         if is_list(readings[0]):
             if not len(readings[0]):
                 raise LiqaError(f"{subject} has an empty list. Give at least one value.")
+            check_sweep_size(len(readings[0]))
             values = []
             for index, item in enumerate(readings[0]):
                 with located(index):
                     values += self.values(item, folder, subject)
+                check_sweep_size(len(values))
             return values
         advice = " Write decimals with a point." if isinstance(given, str) and re.fullmatch(r"\d+,\d+", given) else ""
         raise LiqaError(f"{subject} cannot be {as_text(given)}; {problems[0]}.{advice}")
@@ -93,6 +95,10 @@ class Parameter:
         raise LiqaError(f"{path} does not exist. Check the path.")
 
     def _validate(self, value: Any) -> Any:
+        if isinstance(value, range):
+            check_sweep_size(len(value))
+        if isinstance(value, str) and value not in (words := _words_in(self.hint())):
+            value = next((word for word in words if word.lower() == value.lower()), value)
         with contextlib.suppress(_InvalidError):
             return self._if_plainly_valid(value)
         import pydantic
@@ -201,9 +207,10 @@ def _words_in(hint: Any) -> list[str]:
 
 
 def _default_of(item: dataclasses.Field[Any]) -> Any:
-    if item.default_factory is not dataclasses.MISSING:
+    if callable(item.default_factory):
         return item.default_factory()
-    return ... if item.default is dataclasses.MISSING else item.default
+    # A class that was sent by value, as one from a notebook is, has its own copy of the marker.
+    return ... if isinstance(item.default, type(dataclasses.MISSING)) else item.default
 
 
 def _interpret(text: str) -> Any:

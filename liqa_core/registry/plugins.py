@@ -2,10 +2,11 @@
 
 import functools
 import inspect
+import os
 import re
-import sys
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from dataclasses import dataclass, field, is_dataclass, replace
 from importlib import metadata
 from pathlib import Path
@@ -68,10 +69,9 @@ class Plugin:
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
-        """Record whatever goes wrong in the plugin's code, and keep its printing out of our output."""
+        """Record whatever goes wrong in the plugin's code."""
         try:
-            with redirect_stdout(sys.stderr):
-                yield
+            yield
         except (Exception, SystemExit) as error:
             self.problems.append(explain(error))
 
@@ -133,8 +133,10 @@ class Registry:
         return [entry for entry in self._entries if kind in (None, entry.kind)]
 
     def matching(self, name: str, kind: Kind | None = None) -> list[Entry]:
-        """The entries that answer to `name` or to `package/name`."""
-        return [entry for entry in self.entries(kind) if name in (entry.name, f"{entry.package}/{entry.name}")]
+        """The entries that answer to `name` or to `package/name`: as it is written, or else in any letter case."""
+        names = [(entry, (entry.name, f"{entry.package}/{entry.name}")) for entry in self.entries(kind)]
+        exact = [entry for entry, own in names if name in own]
+        return exact or [entry for entry, own in names if name.lower() in map(str.lower, own)]
 
     def find(self, kind: Kind, name: str) -> Entry:
         matches = self.matching(name, kind)
@@ -214,11 +216,17 @@ class Registry:
             self._loaded.append(plugin)
 
 
+_loading = threading.RLock()
+if hasattr(os, "register_at_fork"):  # The thread that held it does not exist in the child.
+    os.register_at_fork(after_in_child=_loading._at_fork_reinit)  # type: ignore[attr-defined]
+
+
 def installed() -> Registry:
-    registry = _installed()
-    if registry.is_partial:
-        _installed.cache_clear()
-    return registry
+    with _loading:
+        registry = _installed()
+        if registry.is_partial:
+            _installed.cache_clear()
+        return registry
 
 
 @functools.cache

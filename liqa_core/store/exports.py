@@ -16,7 +16,10 @@ def export(run: Run, config: Config) -> None:
     import yaml
 
     table, resolved = exported_files(run.folder)
-    with replacing(table) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
+    with (
+        replacing(table) as temporary,
+        temporary.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
+    ):
         write_results_csv(stream, run, config.plan)
     with replacing(resolved) as temporary:
         text = yaml.safe_dump(config.resolved, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)

@@ -14,13 +14,12 @@ from typing import Any
 
 from liqa_core.colour.spaces import SRGB
 from liqa_core.components import Component
-from liqa_core.errors import LiqaError
 from liqa_core.files.images import File, Image
 from liqa_core.files.options import READING_OPTIONS
-from liqa_core.files.readers import find_reader, start_of
+from liqa_core.pipeline.dependencies import Dependencies
 from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.settings import Setting, Settings
-from liqa_core.registry import CORE, core_version, installed
+from liqa_core.registry import core_version, installed
 from liqa_core.registry.choices import Choice, name_of
 from liqa_core.registry.json_values import plain
 from liqa_core.registry.options import Option, later_options
@@ -31,26 +30,22 @@ from liqa_core.viewing.reflection import ReflectionMap
 from liqa_core.viewing.showing import native_space
 
 
-def file_digest(path: str | Path) -> bytes:
-    with Path(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").digest()
-
-
 def digest_of(value: Any) -> bytes:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).digest()
 
 
 class Keys:
+    """For settings whose dependencies have been recorded."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._describe = functools.lru_cache(None, typed=True)(_describe)
+        self._describe = functools.lru_cache(None, typed=True)(self._describe_value)
         self._setting = functools.cache(self._digest_setting)
-        self._file = functools.lru_cache(64)(_digest_file)
 
     def key(self, task: Task, setting: Setting) -> bytes | None:
         """None where an image that the metric needs could not be read."""
         needs_reference = self._settings.metrics[setting.metric].component.needs_reference
-        test, reference = self._file(task.test), self._file(task.reference) if needs_reference else b""
+        test, reference = _digest_file(task.test), _digest_file(task.reference) if needs_reference else b""
         if test is None or reference is None:
             return None
         return hashlib.sha256(self._setting(setting) + test + reference).digest()[:20]
@@ -60,7 +55,9 @@ class Keys:
         indices = itertools.product(
             *(range(len(part)) for part in (settings.chains, settings.viewings, settings.metrics))
         )
-        readers = digest_of([_describe_component(reader) for reader in installed().readers])
+        readers = digest_of(
+            [[e.package, e.version, e.name, str(e.component.version)] for e in installed().entries("reader")]
+        )
         return hashlib.sha256(b"".join([readers, *(self._setting(Setting(*index)) for index in indices)])).digest()
 
     def _digest_setting(self, setting: Setting) -> bytes:
@@ -84,6 +81,13 @@ class Keys:
             self._describe(condition.reflection_map),
         ]
 
+    def _describe_value(self, value: Any) -> Any:
+        if isinstance(value, ReflectionMap):
+            return [value.values.shape, hashlib.sha256(value.values.tobytes()).hexdigest()]
+        if isinstance(value, Choice):
+            return _describe_component(value.component, self._settings.dependencies[value])
+        return plain(value)
+
     def _later(self, options: Mapping[str, Option], values: Mapping[str, Any]) -> dict[str, Any]:
         later = later_options(options, values)
         return {name: self._describe(value) for name, value in later.items() if options[name].affects_scores}
@@ -102,31 +106,18 @@ def _revisions(viewing: Viewing) -> dict[str, Any]:
 
 
 def _digest_file(image: Image | None) -> bytes | None:
-    """Of its content and its reader. The first version of one of the core's readers goes without saying."""
+    """Of its content and its reader."""
     if not isinstance(image, File) or image.digest is None:
         return None
-    reader = find_reader(start_of(Path(image.path)), image.name)
-    if reader is None or (installed().entry_of(reader).package, reader.version) == (CORE, "1"):
-        return image.digest
-    return digest_of([image.digest.hex(), _describe_component(reader)])
+    return digest_of([image.digest.hex(), image.reader]) if image.reader else image.digest
 
 
-def _describe(value: Any) -> Any:
-    if isinstance(value, ReflectionMap):
-        return [value.values.shape, hashlib.sha256(value.values.tobytes()).hexdigest()]
-    return _describe_component(value.component) if isinstance(value, Choice) else plain(value)
-
-
-def _describe_component(component: Component) -> list[Any]:
-    entry = installed().entry_of(component)
-    try:
-        digests = {path: file_digest(path).hex() for path in component.input_files()}
-    except OSError as error:
-        raise LiqaError(f"{name_of(component)} depends on {error.filename}: {error.strerror}.") from None
+def _describe_component(component: Component, dependencies: Dependencies) -> list[Any]:
+    entry, digests = installed().entry_of(component), dependencies.digests
     parameters = {
         name: digests[value] if isinstance(value, Path) and value in digests else plain(value)
         for name, value in values_of(component).items()
         if not (entry.parameters[name].is_added and plain(value) == plain(entry.parameters[name].default))
     }
     package = [entry.package, entry.version] if entry.package else None
-    return [package, name_of(component), str(component.version), parameters, list(digests.values())]
+    return [package, name_of(component), dependencies.version, parameters, list(digests.values())]

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from liqa_core.files.images import File, Image
+from liqa_core.files.images import File, Image, reader_in_keys
+from liqa_core.files.readers import start_of
 from liqa_core.pipeline.config import Config
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Task
@@ -27,6 +28,7 @@ class StoredResults:
         self._config, self._plan, self._store, self._progress = config, config.plan, store, progress
         self._keys, self._labeller = Keys(config.plan.settings), Labeller(config.plan)
         self._file_digest = functools.lru_cache(64)(store.digest)
+        self._reader = functools.lru_cache(64)(lambda path, name: reader_in_keys(start_of(Path(path)), name))
         self._pairs_digest = 0
         progress(0, self._plan.result_count)
 
@@ -45,7 +47,7 @@ class StoredResults:
     def missing(self, tasks: Iterator[Task]) -> Iterator[Task]:
         """The tasks, each with only those of its settings whose scores are not stored."""
         for task in tasks:
-            task = task._replace(test=self._with_digest(task.test), reference=self._with_digest(task.reference))
+            task = task._replace(test=self._as_keyed(task.test), reference=self._as_keyed(task.reference))
             if task.settings[0].chain == 0:
                 columns, sources = self._pair_record(task.pair)
                 self._store.add_pair(task.pair, columns, sources)
@@ -63,7 +65,7 @@ class StoredResults:
     def add(self, task: Task, outcomes: list[Outcome]) -> None:
         by_setting = dict(zip(task.settings, outcomes, strict=True))
         for setting, outcome in by_setting.items():
-            if outcome.error:
+            if outcome.score is None:
                 self._failed_count += 1
             elif key := self._keys.key(task, setting):
                 self._store.remember(key, outcome)
@@ -88,6 +90,11 @@ class StoredResults:
         self._store.commit()
         self._uncommitted_count = 0
         self._progress(self.computed_count + self._recalled_count, self._plan.result_count)
+
+    def _as_keyed(self, image: MaybeImage) -> MaybeImage:
+        if not isinstance(image, File):
+            return image
+        return File(image.name, image.path, self._file_digest(image.path), self._reader(image.path, image.name))
 
     def _with_digest(self, image: MaybeImage) -> MaybeImage:
         return dataclasses.replace(image, digest=self._file_digest(image.path)) if isinstance(image, File) else image

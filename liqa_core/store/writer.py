@@ -6,22 +6,19 @@ import datetime
 import json
 import os
 import sqlite3
-import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from liqa_core.errors import LiqaError
+from liqa_core.paths import can_trust_stamp, file_digest, stamp_of
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.results import Result
-from liqa_core.store.keys import file_digest
 from liqa_core.viewing.route import Content
 
 FILE_NAME = "results.sqlite"
 FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"LIQA")
-# A file written again within one tick of the file system's clock would keep its stamp.
-SETTLED_NANOSECONDS = 2_000_000_000
 
 
 @contextlib.contextmanager
@@ -119,12 +116,10 @@ class Store:
     def digest(self, path: str) -> bytes | None:
         """Of the file's content; None if it cannot be read."""
         try:
-            status = os.stat(path)  # noqa: PTH116
-            stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+            stamp, is_settled = stamp_of(path), can_trust_stamp(path)
             query = "SELECT digest FROM files WHERE path = ? AND stamp = ?"
-            if known := self._connection.execute(query, (os.fsencode(path), stamp)).fetchone():
+            if is_settled and (known := self._connection.execute(query, (os.fsencode(path), stamp)).fetchone()):
                 return bytes(known[0])
-            is_settled = time.time_ns() - status.st_ctime_ns > SETTLED_NANOSECONDS
             digest = file_digest(path)
         except (OSError, ValueError):
             return None

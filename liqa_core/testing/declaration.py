@@ -1,7 +1,6 @@
 """Rules for components of every kind."""
 
 import dataclasses
-import pickle
 from typing import Any
 
 import cloudpickle
@@ -35,6 +34,6 @@ def check_declaration(component: Any) -> None:
         except ValueError as error:
             raise AssertionError(f"The value of {key} does not fit its own type and limits: {error}") from error
     try:
-        pickle.loads(cloudpickle.dumps(component))
+        cloudpickle.dumps(component)  # Loading it here again would rewrite a class that a script or notebook defines.
     except Exception as error:
         raise AssertionError(f"{name} cannot be sent to a worker process: {explain(error)}") from error

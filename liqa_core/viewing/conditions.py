@@ -7,6 +7,7 @@ from typing import Any
 from liqa_core.colour.primaries import BT709, Chromaticities
 from liqa_core.components import Ambient, DisplayModel, Geometry
 from liqa_core.conversion import Linear
+from liqa_core.errors import storable
 from liqa_core.registry.choices import Choice
 from liqa_core.viewing.reflection import Mode, ReflectionMap
 
@@ -46,7 +47,7 @@ class Condition:
 
     def figures(self) -> str:
         """What the display says of itself in this light."""
-        return self.display.component.summary(self.even_ambient)
+        return storable(self.display.component.summary(self.even_ambient) or "")
 
 
 @dataclass(frozen=True, eq=False)

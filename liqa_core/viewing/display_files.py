@@ -7,13 +7,13 @@ from typing import Any
 
 from liqa_core.components import DisplayModel
 from liqa_core.errors import LiqaError, located
-from liqa_core.files.documents import read_document
+from liqa_core.files.documents import check_version, read_document
 from liqa_core.files.tables import read_table
 from liqa_core.paths import portable_path
 from liqa_core.registry import installed
 from liqa_core.registry.choices import Choice, build, choose
 from liqa_core.registry.json_values import as_text
-from liqa_core.registry.parameters import is_list
+from liqa_core.registry.parameters import check_sweep_size, is_list
 from liqa_core.viewing.measurements import PROFILE_SUFFIXES, parameters_in_profile
 
 FORMAT_VERSION = 1
@@ -35,6 +35,7 @@ def choose_displays(spec: Any, folder: Path) -> list[Choice[DisplayModel]]:
         for index, item in enumerate(spec):
             with located(index):
                 choices += choose_displays(item, folder)
+            check_sweep_size(len(choices))
         return choices
     if isinstance(spec, os.PathLike) or (isinstance(spec, str) and _names_a_file(spec, folder)):
         return [Choice(read_display(portable_path(os.fspath(spec), folder)), str(spec))]
@@ -55,9 +56,7 @@ def read_display(path: Path) -> DisplayModel:
 
 
 def _display(data: dict[str, Any], folder: Path) -> DisplayModel:
-    with located("version"):
-        if (version := data.get("version", FORMAT_VERSION)) != FORMAT_VERSION:
-            raise LiqaError(f"This LIQA reads display files of version {FORMAT_VERSION}, not {version}. Upgrade it.")
+    check_version(data, FORMAT_VERSION, "display files")
     with located("model"):
         entry = installed().find("display", str(data.get("model", "standard")))
     given: dict[str, Any] = {}
@@ -96,6 +95,9 @@ def _expand(name: str, value: Any, folder: Path) -> Any:
 
 
 def _names_a_file(spec: str, folder: Path) -> bool:
-    if installed().matching(spec.partition(":")[0], "display"):
+    name = spec.partition(":")[0]
+    if (entries := installed().matching(name, "display")) and (
+        entries[0].name in name or not (folder / spec).is_file()
+    ):
         return False
     return spec.lower().endswith(SUFFIXES) or (folder / spec).is_file()

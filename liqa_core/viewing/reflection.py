@@ -11,7 +11,7 @@ from liqa_core.colour.primaries import BT709, luminance_weights
 from liqa_core.colour.spaces import SRGB
 from liqa_core.colour.transfer import srgb_to_linear
 from liqa_core.conversion import light_of
-from liqa_core.errors import LiqaError
+from liqa_core.errors import LiqaError, storable
 from liqa_core.files.pictures import read_picture
 from liqa_core.filters import resize
 from liqa_core.notices import collected_notices, notice
@@ -32,7 +32,7 @@ class ReflectionMap:
     @classmethod
     def read(cls, image: Any, folder: Path) -> "ReflectionMap":
         path = portable_path(os.fspath(image), folder).absolute() if isinstance(image, str | os.PathLike) else None
-        label = os.fspath(image) if path else "<array>"
+        label = storable(os.fspath(image)) if path else "<array>"
         with collected_notices() as notices:
             picture = read_picture(path or image, background=0.0)
         for text in notices if not picture.is_light else []:  # A map has no units to be warned about.

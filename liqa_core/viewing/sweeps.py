@@ -1,15 +1,16 @@
 """From viewing options, any of which may be a list, to the viewings that they describe."""
 
 import functools
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from liqa_core.components import DisplayModel
-from liqa_core.errors import LiqaError, located, option_text
+from liqa_core.errors import LiqaError, explain, located, option_text
 from liqa_core.registry.choices import Choice
 from liqa_core.registry.options import Option
-from liqa_core.registry.parameters import combinations
+from liqa_core.registry.parameters import check_sweep_size, combinations, is_list
 from liqa_core.viewing.conditions import Condition, Viewing
 from liqa_core.viewing.distance import geometry_from, seen_from
 from liqa_core.viewing.options import VIEWING_OPTIONS
@@ -27,6 +28,7 @@ class ViewingSweep:
         self._given = {name: options[name] for name in VIEWING_OPTIONS if options.get(name) is not None}
         self._seen_from = functools.cache(seen_from)
         self._values_of = functools.cache(lambda name, value: VIEWING_OPTIONS[name].values(value, folder))
+        check_sweep_size(math.prod(len(value) or 1 for value in self._given.values() if is_list(value)))
         self.values = {name: VIEWING_OPTIONS[name].values(options.get(name), folder) for name in _ORDER}
         """The values that each option goes through."""
 
@@ -37,9 +39,14 @@ class ViewingSweep:
     def viewings(self, **own: Any) -> list[Viewing]:
         """Every combination. A pair that has its `own` value of an option gives it here."""
         given = self._given | own
-        values = self.values | {name: self._values_of(name, value) for name, value in own.items()}
         requests = [VIEWING_OPTIONS[name] for name, value in given.items() if not _is_switched_off(name, value)]
-        return [self._viewing(options, requests) for options in combinations(values)]
+        return [self._viewing(options, requests) for options in combinations(self._values_with(own))]
+
+    def count(self, **own: Any) -> int:
+        return math.prod(map(len, self._values_with(own).values()))
+
+    def _values_with(self, own: Mapping[str, Any]) -> dict[str, list[Any]]:
+        return self.values | {name: self._values_of(name, value) for name, value in own.items()}
 
     def _viewing(self, options: Mapping[str, Any], requests: list[Option]) -> Viewing:
         test = reference = self._condition(options["display"], options["lux"], options)
@@ -64,8 +71,10 @@ class ViewingSweep:
         try:
             native_space(display.component)
             condition.figures()  # A display that cannot work in this light says so now, before any scoring.
-        except LiqaError as error:
-            raise LiqaError(f"{display.label}: {error}") from None
+            if not 0 < display.component.pixels_per_degree < math.inf:
+                raise LiqaError("its pixels per degree must be a number above 0.")
+        except Exception as error:
+            raise LiqaError(f"{display.label}: {explain(error)}") from error
         return condition
 
 

@@ -9,12 +9,17 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from typing import Any, BinaryIO
 
 from liqa_core.errors import explain
 from liqa_core.filters.buffers import keep_freed_memory
+from liqa_core.pipeline.outcomes import Outcome
+from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.scorer import Scorer
-from liqa_core.workers.local import GRACE_SECONDS
+from liqa_core.pipeline.settings import Setting
+from liqa_core.registry import installed
+from liqa_core.workers.messages import GRACE_SECONDS, Began, Compiling, Done, Ready, wait_for
 
 
 def main() -> None:
@@ -26,22 +31,58 @@ def main() -> None:
     messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, messages), daemon=True).start()
 
+    sending = threading.Lock()
+
     def reply(message: Any) -> None:
-        outgoing.write(pickle.dumps(message))
-        outgoing.flush()
+        with sending:
+            outgoing.write(pickle.dumps(message))
+            outgoing.flush()
 
     keep_freed_memory()
-    settings, log_level, is_first = messages.get()
+    packed, log_level, is_first = wait_for(messages)
     logging.basicConfig(format="%(message)s")
     logging.getLogger("liqa").setLevel(log_level)
     logging.getLogger("liqa.kernels").disabled = not is_first  # Workers all compile at once; one says so.
     try:
-        scorer = Scorer(pickle.loads(settings))
+        settings = pickle.loads(packed)
     except Exception as error:
-        return reply(explain(error))
-    reply(None)
+        return reply(Ready(explain(error)))
+    if settings.timeout:
+        installed()  # So that importing is no part of the first score's time.
+        _report_compiling(reply)
+    reply(Ready())
+    scorer = Scorer(settings)
     while True:
-        reply(scorer.run(messages.get()))
+        _score(scorer, wait_for(messages), reply, is_timed=bool(settings.timeout))
+
+
+def _score(scorer: Scorer, task: Task, reply: Callable[[Any], None], *, is_timed: bool) -> None:
+    outcomes: dict[Setting, Outcome] = {}
+
+    def announce(setting: Setting) -> None:
+        if is_timed:
+            reply(Began(setting, outcomes))
+            outcomes.clear()
+
+    for setting, outcome in scorer.outcomes(task, announce):
+        outcomes[setting] = outcome
+    reply(Done(outcomes))
+
+
+def _report_compiling(reply: Callable[[Any], None]) -> None:
+    """numba holds a lock while it compiles or loads a kernel, and takes it again for the kernels that it calls."""
+    from numba.core import event
+
+    depth = 0
+
+    def count(step: int) -> None:
+        nonlocal depth
+        depth += step
+        if depth == max(step, 0):
+            reply(Compiling(is_on=step > 0))
+
+    methods = {"on_start": lambda *_: count(1), "on_end": lambda *_: count(-1)}
+    event.register("numba:compiler_lock", type("Listener", (event.Listener,), methods)())
 
 
 def _listen(incoming: BinaryIO, messages: "queue.SimpleQueue[Any]") -> None:

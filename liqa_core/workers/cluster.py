@@ -5,20 +5,22 @@ import os
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from liqa_core.errors import LiqaError, explain
+from liqa_core.notices import notice
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Plan, Task
 from liqa_core.registry import CORE, installed
 from liqa_core.workers.dispatch import Worker
-from liqa_core.workers.local import ProcessWorker, pack
+from liqa_core.workers.local import PackedSettings, ProcessWorker
 
 CONNECT_SECONDS = 10
+CHECK_SECONDS = 5
 WAIT_FOR_WORKERS_SECONDS = 30
 # A run that was killed cannot dismiss its processes, so they leave by themselves.
 IDLE_SECONDS = 120
@@ -42,11 +44,14 @@ def cluster_workers(plan: Plan, address: str, jobs: int | None) -> Iterator[list
         threads = _threads(client)
         versions = plan.settings.package_versions()
         _check_workers(client, versions, plan)
-        settings = pack(plan.settings)
+        settings = PackedSettings(plan.settings)
         addresses = [own for turn in range(max(threads.values())) for own, count in threads.items() if turn < count]
-        workers = [_ClusterWorker(client, own, settings, versions) for own in addresses[:jobs]]
+        roster = _Roster(client, threads)
+        workers = [_ClusterWorker(client, own, settings, versions, roster) for own in addresses[:jobs]]
         try:
             yield list(workers)
+            with contextlib.suppress(OSError, CancelledError):
+                roster.report_losses(client.nthreads())
         finally:
             with contextlib.suppress(Exception):
                 client.run(_dismiss, [worker.name for worker in workers], on_error="ignore", callback_timeout=3)
@@ -81,10 +86,36 @@ def _differences(found: dict[str, Any], wanted: dict[str, str]) -> list[str]:
     ]
 
 
+class _Roster:
+    """The dask workers that the run began with."""
+
+    def __init__(self, client: Any, addresses: Iterable[str]) -> None:
+        self._client, self._addresses = client, set(addresses)
+        self._checked = time.monotonic()
+        self._lock = threading.Lock()
+
+    def check(self) -> None:
+        """Every few seconds, ask who is left. It is an error if nobody is, for long."""
+        if time.monotonic() - self._checked > CHECK_SECONDS:
+            self._checked = time.monotonic()
+            self.report_losses(self._client.nthreads())
+            _threads(self._client)
+
+    def report_losses(self, present: Iterable[str]) -> None:
+        with self._lock:
+            lost = sorted(self._addresses.difference(present))
+            self._addresses.difference_update(lost)
+        for address in lost:
+            notice(f"The dask worker {address} was lost. Its tasks went to the others.")
+
+
 class _ClusterWorker:
     """Prefers one dask worker. Should that one die, dask runs its tasks on another."""
 
-    def __init__(self, client: Any, address: str, settings: bytes, versions: dict[str, str]) -> None:
+    def __init__(
+        self, client: Any, address: str, settings: PackedSettings, versions: dict[str, str], roster: _Roster
+    ) -> None:
+        self._roster = roster
         self.name = uuid.uuid4().hex
         self._client = client
         self._address = address
@@ -114,13 +145,11 @@ class _ClusterWorker:
         future = self._client.submit(remote.run, workers=[self._address], allow_other_workers=True, pure=False)
         finished = threading.Event()
         future.add_done_callback(lambda _: finished.set())
-        checked = time.monotonic()
+        self._roster.check()
         while not finished.wait(0.2):
             if self._stopped:
                 raise InterruptedError
-            if time.monotonic() - checked > 5:
-                _threads(self._client)
-                checked = time.monotonic()
+            self._roster.check()
         outcomes: list[Outcome] = future.result()
         return outcomes
 
@@ -133,7 +162,7 @@ _processes: dict[str, tuple[ProcessWorker, threading.Timer | None]] = {}
 class _RemoteTask:
     """A task in a wrapper, since dask looks into tuples."""
 
-    def __init__(self, name: str, task: Task, start: tuple[bytes, dict[str, str]] | None) -> None:
+    def __init__(self, name: str, task: Task, start: tuple[PackedSettings, dict[str, str]] | None) -> None:
         self._name, self._task, self._start = name, task, start
 
     def run(self) -> list[Outcome]:

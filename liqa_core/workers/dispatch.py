@@ -1,5 +1,6 @@
 """Hand tasks to workers so that each reference stays with one worker and little is in flight."""
 
+import contextvars
 import queue
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -11,6 +12,7 @@ from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.scorer import Scorer
 from liqa_core.pipeline.settings import Settings
+from liqa_core.workers.messages import wait_for
 
 Groups: TypeAlias = Iterator[Iterator[Task]]
 """Tasks, grouped by the reference that they share."""
@@ -51,13 +53,13 @@ def to_workers(workers: Sequence[Worker], groups: Groups) -> FinishedTasks:
 
         def feed(index: int) -> bool:
             if task := queues.next_for(index):
-                future = threads[index].submit(workers[index].run, task)
+                future = threads[index].submit(contextvars.copy_context().run, workers[index].run, task)
                 future.add_done_callback(lambda done: finished.put((index, task, done)))
             return task is not None
 
         in_flight = sum(feed(index) for _ in range(TASKS_PER_WORKER) for index in range(len(workers)))
         while in_flight:
-            index, task, future = finished.get()
+            index, task, future = wait_for(finished)
             yield task, future.result()
             in_flight += feed(index) - 1
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from liqa_core import Metric, hookimpl
+from liqa_core.filters import thread_count
 from liqa_core.viewing import StandardDisplay
 
 
@@ -14,6 +15,16 @@ def log(event):
     if path := os.environ.get("PROBE_LOG"):
         with Path(path).open("a") as file:
             file.write(f"{event} {os.getpid()}\n")
+
+
+def most_threads():
+    """That any of the libraries would use, as they themselves say."""
+    import cv2
+    import numba
+    from threadpoolctl import threadpool_info
+
+    pools = [pool["num_threads"] for pool in threadpool_info()]
+    return max(thread_count(), cv2.getNumThreads(), numba.get_num_threads(), *pools)
 
 
 @dataclass(frozen=True)
@@ -47,7 +58,15 @@ class Probe(Metric):
                     print("from Python")
                     os.write(1, b"from C\n")
                 case "threads":
-                    return float(os.environ["LIQA_THREADS"]) * float(os.environ["OMP_NUM_THREADS"])
+                    return most_threads()
+                case "hang":
+                    ctypes.PyDLL(None).sleep(3600)  # In C, and holding the GIL.
+                case "orphan":
+                    if not os.fork():  # This child keeps the worker's pipes open.
+                        log("orphan")
+                        time.sleep(3600)
+                    time.sleep(0.2)
+                    os._exit(9)
         return float(abs(reference.values - test.values).mean())
 
 

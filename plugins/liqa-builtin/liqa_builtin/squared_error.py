@@ -1,14 +1,16 @@
 """Mean squared error, its root, and the peak signal-to-noise ratio."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from liqa_core import Floats, Map, Metric, Score, Signal
+from liqa_core import Floats, Map, Metric, Score, Signal, parameter
 
 # Values at a time: few enough that the differences stay in the processor's cache, and sum accurately in float32.
 _CHUNK = 1 << 16
+_STUDIO_RANGE = (235 - 16) / 255
 
 
 class _MseMetric(Metric):
@@ -58,13 +60,28 @@ class Rmse(_MseMetric):
 
 @dataclass(frozen=True)
 class Psnr(_MseMetric):
-    """Peak signal-to-noise ratio over all channels, in dB.
+    """Peak signal-to-noise ratio in dB, by default over all channels.
 
     Identical images score infinity, and black against white scores 0. Under a viewing condition the peak is the encoded
     value of 100 cd/m², so very large errors can score below 0.
     """
 
     name = "psnr"
+
+    channels: Literal["rgb", "luma", "ycbcr-y"] = parameter(
+        "rgb",
+        "luma is BT.601's, in 0..255. ycbcr-y is the same in 16..235, as super-resolution papers quote it.",
+        added=True,
+    )
+
+    @property
+    def wants_colour(self) -> bool:  # type: ignore[override]
+        return self.channels == "rgb"
+
+    def compare(self, reference: Signal, test: Signal) -> Score:
+        if self.channels == "ycbcr-y" and reference.origin == "codes":  # Smaller steps, against the same peak.
+            reference = replace(reference, peak=reference.peak / _STUDIO_RANGE)
+        return super().compare(reference, test)
 
     def from_mse(self, mse: float) -> float:
         return 10 * math.log10(1 / mse) if mse else math.inf

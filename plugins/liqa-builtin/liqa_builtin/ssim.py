@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from liqa_core import Map, Metric, Score, Signal, parameter
+import numpy as np
+
+from liqa_core import Floats, Map, Metric, Score, Signal, parameter
 from liqa_core.filters import mean_ssim, shrink, ssim_map
 
 
@@ -25,6 +27,10 @@ class Ssim(Metric):
     def native_ppd(self) -> float:
         return 60.0 if self.downsample else 30.0
 
+    @property
+    def version(self) -> str:  # type: ignore[override]
+        return "2" if self.downsample else "1"
+
     def prepare(self, reference: Signal) -> Signal:
         return self._at_scale(reference)
 
@@ -38,4 +44,12 @@ class Ssim(Metric):
         )
 
     def _at_scale(self, signal: Signal) -> Signal:
-        return replace(signal, values=shrink(signal.values)) if self.downsample else signal
+        return replace(signal, values=_shrunk(signal.values)) if self.downsample else signal
+
+
+def _shrunk(plane: Floats) -> Floats:
+    """As `shrink`, but mirrored at the border, as the authors' ssim.m is."""
+    factor = max(1, (min(plane.shape) + 128) // 256)
+    if factor == 1 or (factor == 2 and not (plane.shape[0] % 2 or plane.shape[1] % 2)):
+        return shrink(plane, factor)  # No box reaches outside.
+    return shrink(np.pad(plane, factor, "symmetric"), factor)[1:-1, 1:-1]

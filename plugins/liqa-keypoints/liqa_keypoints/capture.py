@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from liqa_core import Floats, LiqaError, Picture, Transform, parameter
+from liqa_core import ColourSpace, Floats, LiqaError, Picture, Transform, parameter
+from liqa_core.viewing import convert_colours
 
 _GAMMA = 2.2
 _SCREEN_WHITE = 200.0  # cd/m²
@@ -58,8 +59,10 @@ class Capture(Transform):
     def apply(self, picture: Picture) -> Picture:
         import cv2
 
-        if picture.is_light:
+        if picture.is_light or picture.is_hdr:
             raise LiqaError("capture shows code values on its screen, and this image holds light. Tone-map it first.")
+        srgb = picture.colour_space and ColourSpace.named("srgb")
+        picture = convert_colours(picture, srgb) if srgb else picture
         glare = self.lux * _SCREEN_REFLECTIVITY / math.pi
         facing = math.cos(math.radians(self.angle)) * math.cos(math.radians(self.elevation))
         emitted = facing * (_SCREEN_WHITE - _SCREEN_BLACK) * picture.as_rgb().values ** _GAMMA + _SCREEN_BLACK
@@ -71,7 +74,7 @@ class Capture(Transform):
         exposure = (falloff * _EXPOSED_WHITE / (_SCREEN_WHITE + glare)).astype(np.float32)
         levels = 255 * (light * exposure[..., None]) ** (1 / _GAMMA)
         levels += self.noise * np.random.default_rng(self.seed).standard_normal(levels.shape, np.float32)
-        return Picture(np.rint(levels).clip(0, 255).astype(np.uint8))
+        return Picture(np.rint(levels).clip(0, 255).astype(np.uint8), colour_space=srgb)
 
     def _projection(self) -> NDArray[np.float64]:
         """The homography from the wall, in picture heights from the screen's centre, to pixels."""

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from liqa_core import Floats, LiqaError, Picture
+from liqa_core import ColourSpace, Floats, LiqaError, Picture
+from liqa_core.viewing import convert_colours
 
 SMALLEST_CAPTURE = 32
 
@@ -28,9 +29,10 @@ def as_colours(image: ArrayLike) -> Floats:
 
 
 def rgb_levels(picture: Picture) -> Floats:
-    """A picture's RGB on a 0..255 scale."""
-    if picture.is_light:
-        raise LiqaError("An HDR image holds light, and code values are needed here. Tone-map it first.")
+    """A picture's sRGB on a 0..255 scale."""
+    if picture.is_light or picture.is_hdr:
+        raise LiqaError("An HDR image holds light, and SDR code values are needed here. Tone-map it first.")
+    picture = convert_colours(picture, ColourSpace.named("srgb"))
     return as_colours(np.multiply(picture.pixels, 255 / picture.full_scale, dtype=np.float32))
 
 

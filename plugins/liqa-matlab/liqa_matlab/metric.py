@@ -63,6 +63,11 @@ class Matlab(Metric):
     def wants_light(self) -> bool:
         return self.domain == "light"
 
+    @property
+    def native_ppd(self) -> float | None:
+        """A function that is told the pixels per degree has an eye of its own."""
+        return None if "$pixels_per_degree" in str(self.arguments) else 30.0
+
     def input_files(self) -> list[Path]:
         return sources.files_in(self.folder)
 

@@ -88,7 +88,13 @@ class Process:
     def _spawn(self, command: list[str], **options: Any) -> tuple["subprocess.Popen[bytes]", IO[bytes], IO[bytes]]:
         # In a session of its own, it is out of reach of Ctrl-C and of a kill that is aimed at LIQA's group.
         process = subprocess.Popen(
-            command, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True, **options
+            command,
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            **options,
         )
         assert process.stdin and process.stdout  # noqa: PT018
         self._pipes += [process.stdin, process.stdout]

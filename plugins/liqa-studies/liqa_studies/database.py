@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,7 +47,7 @@ class Database:
 
     def groups(self, column: str) -> dict[str, list[int]]:
         """The rows that have each value of `column`. Numbers come in order, and other values as the table has them."""
-        column = column.lower()
+        column = _normal(column.lower())
         cells = [_cells(pair) for pair in self.pairs]
         known = dict.fromkeys(name for row in cells for name in row if name != self.name.lower())
         if column not in known:
@@ -54,7 +55,7 @@ class Database:
             raise LiqaError(f"{self.path} has no column '{column}' to group by. {advice}")
         groups: dict[str, list[int]] = {}
         for index, row in enumerate(cells):
-            groups.setdefault(row.get(column, ""), []).append(index)
+            groups.setdefault(_normal(row.get(column, "")), []).append(index)
         try:
             return {value: groups[value] for value in sorted(groups, key=float)}
         except ValueError:
@@ -93,10 +94,12 @@ def _table_in(folder: Path) -> Path:
     for name in (TID_LIST, KADID_TABLE):
         if files.find(name).is_file():
             return files.find(name)
-    tables = [path for path in folder.iterdir() if path.suffix.lower() == ".csv" and not path.name.startswith(".")]
+    tables = [
+        path for path in folder.iterdir() if path.suffix.lower() in (".csv", ".xlsx") and path.name[0] not in ".~"
+    ]
     if len(tables) != 1:
         raise LiqaError(
-            f"{folder} has no {TID_LIST} (TID) or {KADID_TABLE} (KADID-10k), and {len(tables)} other CSV files. "
+            f"{folder} has no {TID_LIST} (TID) or {KADID_TABLE} (KADID-10k), and {len(tables)} other tables. "
             "Give the path of the table."
         )
     return tables[0]
@@ -156,6 +159,11 @@ def _named_groups(test: str) -> dict[str, str]:
 def _cells(pair: Pair) -> dict[str, str]:
     own = {"reference": pair.reference, "display": pair.display, "lux": None if pair.lux is None else f"{pair.lux:g}"}
     return {**pair.columns, **{name: str(value) for name, value in own.items() if value is not None}}
+
+
+def _normal(label: str) -> str:
+    """macOS stores accents apart from their letters, and other systems together."""
+    return unicodedata.normalize("NFC", label)
 
 
 def _score(row: Row, column: str) -> float:

@@ -2,20 +2,23 @@
 
 import math
 import os
+import re
 import textwrap
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from liqa_core import LiqaError
+from liqa_core import LiqaError, notice
 from liqa_core.files import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _PANEL_INCHES = (4.4, 3.7)
 _CAPTION_LETTERS_PER_INCH = 17
+_CONTROL_CODES = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _MARKERS = "os^DvP*"
 # With no date in it, the same study gives the same file.
 _METADATA: dict[str, dict[str, None]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
@@ -60,8 +63,42 @@ def panels(path: str | os.PathLike[str], count: int, captions: Iterable[str]) ->
         across = max(1, int(letters * 0.85) // (longest + 8))
         figure.legend(entries.values(), entries, loc="outside upper center", ncols=across)
         figure.supxlabel("\n".join(lines), fontsize=7, color="0.3")
+        _make_legible(figure)
         with replacing(path) as temporary:
             figure.savefig(temporary, metadata=_METADATA[Path(path).suffix.lower()])
+
+
+def _make_legible(figure: "Figure") -> None:
+    """Labels hold users' text. Control codes are spelt out, and so are letters that no installed font has."""
+    from matplotlib.text import Text
+
+    texts = [text for text in figure.findobj(Text) if not (text.get_text().isascii() and text.get_text().isprintable())]
+    families, missing = _fonts_for(set("".join(_CONTROL_CODES.sub("", text.get_text()) for text in texts)) - {"\n"})
+    for text in texts:
+        legible = (ascii(c)[1:-1] if c in missing or _CONTROL_CODES.match(c) else c for c in text.get_text())
+        text.set(text="".join(legible), fontfamily=families)
+    if missing:
+        notice(f"No installed font has {''.join(sorted(missing)[:20])}, so the plot spells them out. Install one.")
+
+
+def _fonts_for(letters: set[str]) -> tuple[list[str], set[str]]:
+    """The font families to try in turn, and the letters that none of them has."""
+    from matplotlib import font_manager
+
+    families: list[str] = []
+    regular = (font for font in font_manager.fontManager.ttflist if font.style == "normal" and font.weight == 400)
+    for family in dict.fromkeys(
+        ["DejaVu Sans", *sorted(font.name for font in regular if "Last Resort" not in font.name)]
+    ):
+        if families and not letters:
+            break
+        with suppress(OSError, RuntimeError, ValueError):  # A font that cannot be loaded or scaled.
+            properties = font_manager.FontProperties(family=[family])
+            known = font_manager.get_font(font_manager.findfont(properties, fallback_to_default=False)).get_charmap()
+            if (found := {letter for letter in letters if ord(letter) in known}) or not families:
+                families.append(family)
+                letters = letters - found
+    return families, letters
 
 
 def in_legend(label: str) -> dict[str, Any]:

@@ -68,7 +68,8 @@ class Series:
     @property
     def summary(self) -> str:
         """The conditions, in one line to cite."""
-        first, *others = dict.fromkeys(self.source or result.summary for result in self._scored)
+        lines = (str(dataclasses.replace(result.citation, colour="")) for result in self._scored)
+        first, *others = [self.source] if self.source else dict.fromkeys(lines)
         return f"{len(others) + 1} conditions, of which the first is: {first}" if others else first
 
     @property
@@ -95,7 +96,7 @@ def score_series(
     rows_per_pair, *others = set(Counter(result.columns["pair"] for result in results).values())
     if others:
         raise LiqaError(
-            "Some rows have their own display or lux, while the others would be swept. "
+            "Some rows have their own display, lux, distance or angle, while the others would be swept. "
             "Give one value for those others, or fill in every row."
         )
     count = rows_per_pair // max(1, len(transforms))

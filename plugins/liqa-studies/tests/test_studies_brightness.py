@@ -131,3 +131,11 @@ def test_the_command(cli, tmp_path):
     assert "unreachable" in cli(*words).stdout
     (tmp_path / "mine.yaml").write_text("peak: 300\n")
     assert "would be lost" in cli(*words, "--display", "mine.yaml", "-o", "mine.yaml", status=2).stderr
+
+
+def test_on_a_display_with_headroom_it_is_sdr_white_that_is_found():
+    image, options = np.random.RandomState(0).rand(24, 24), {"target": 0.9, "lux": 3000}
+    [plain] = brightness(image, display="phone:black=0.05", **options).rows
+    curve = brightness(image, display="phone:black=0.05,peak=1600,sdr_white=500", **options)
+    assert curve.rows[0].peak == pytest.approx(plain.peak, rel=0.01)
+    assert (curve.display.peak, curve.display.auto_brightness) == (1600, ((3000, curve.rows[0].peak),))

@@ -210,3 +210,11 @@ def test_the_command(cli, tmp_path):
     assert f"{row.threshold:.6f}" in cli(*words).stdout
     assert str(row.threshold)[:8] in cli(*words, "--format", "csv").stdout
     assert "would be lost" in cli(*words, "--plot", "photos/a.png", status=2).stderr
+
+
+@pytest.mark.filterwarnings("ignore::liqa_core.LiqaNotice")
+@pytest.mark.parametrize(("fit", "scale"), [(None, 1), (2, 2), ("contain", 1.5), ("cover", 3)])
+def test_a_fit_makes_a_shift_of_one_pixel_a_larger_angle(fit, scale):
+    image, display = np.random.RandomState(0).rand(32, 32), "standard:ppd=30,resolution=[96,48]"
+    [row] = invariance(image, only="translate", display=display, fit=fit, acuity=True, angle=20).rows
+    assert row.strengths[1] == pytest.approx(scale / 30)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from liqa_core import DisplayModel, LiqaError
+from liqa_core import Ambient, DisplayModel, LiqaError
 from liqa_core.viewing import load_display
 from liqa_studies.dimming.rows import Requirement
 from liqa_studies.series import as_list
@@ -37,12 +37,15 @@ class Panel:
     def limits(self) -> tuple[float, float]:
         """The lowest and the highest peak."""
         black = getattr(self.model, "black", None) or 0
+        if getattr(self.model, "sdr_white", None):  # The panel's peak stays, and with it its black.
+            black = self.model.levels(Ambient())[0]
         lowest = getattr(self.model, "min_peak", None) or _DIMMEST
         return float(min(max(lowest, float(f"{_ABOVE_BLACK * black:.4g}")), self.model.peak)), float(self.model.peak)
 
     def held_at(self, peak: float) -> DisplayModel:
-        """The display at `peak` in any light."""
-        fixed = {"peak": peak, "min_peak": peak, "auto_brightness": None}
+        """The display with its white at `peak` in any light. Where it has an SDR white, that is what a user sets."""
+        level = "sdr_white" if getattr(self.model, "sdr_white", None) else "peak"
+        fixed = {level: peak, "min_peak": peak, "auto_brightness": None}
         return self._with({name: value for name, value in fixed.items() if name in self._parameters})
 
     def following(self, rows: Sequence[Requirement]) -> DisplayModel:

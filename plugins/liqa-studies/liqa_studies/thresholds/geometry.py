@@ -1,7 +1,7 @@
 """Shift, turn and zoom. Each draws from a mosaic of the picture and its mirror images, so no border shows."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,7 @@ class Translate(_FromMosaic):
 
     def apply(self, picture: Picture) -> Picture:
         rows, columns = self._window(picture, picture.shape)
-        return Picture(_from_mosaic(picture.pixels, rows - self.y, columns - self.x), picture.is_light)
+        return replace(picture, pixels=_from_mosaic(picture.pixels, rows - self.y, columns - self.x), gain_map=None)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from liqa_core import LiqaError, Picture, Transform, parameter
-from liqa_core.viewing import linear_to_srgb, srgb_to_linear
+from liqa_core import ColourSpace, LiqaError, Picture, Transform, parameter
+from liqa_core.viewing import convert_colours, linear_to_srgb, srgb_to_linear
 from liqa_studies.series import Numbers
 from liqa_studies.thresholds.geometry import PAPER
 
 WHITE = (1 / 3, 1 / 3)
 # IEC 61966-2-1
 _RGB_TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+_SRGB = ColourSpace.named("srgb")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,7 @@ class Illuminant(Transform):
 
     name = "illuminant"
     paper = PAPER
+    moves_pixels = False
 
     hue: float = parameter(0.0, "Direction from white, in degrees anticlockwise from the x axis.", ge=-360, le=360)
     distance: float = parameter(0.02, "Distance from white, in CIE xy.", ge=0, le=0.3)
@@ -35,6 +37,9 @@ class Illuminant(Transform):
             )
 
     def apply(self, picture: Picture) -> Picture:
+        if picture.is_hdr:
+            raise LiqaError("illuminant tints SDR pictures and files of light. Save a PQ or HLG picture as EXR first.")
+        picture = convert_colours(picture, _SRGB) if picture.colour_space and not picture.is_light else picture
         light = picture.values if picture.is_light else srgb_to_linear(picture.values)
         luminance = light if picture.is_grey else light @ _RGB_TO_XYZ[1].astype(np.float32)
         # What the tint adds to a grey of luminance 1. It has no luminance of its own.

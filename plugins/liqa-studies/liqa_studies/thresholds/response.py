@@ -14,7 +14,7 @@ from liqa_studies.thresholds.sweeps import Sweep
 
 # The paper's measured threshold of visibility in D, between the ends of its uncertainty.
 LEVELS = (0.390, 0.445, 0.499)
-_READING_OPTIONS = ("hdr_scale", "max_megapixels", "background", "arrays_are_light")
+_READING_OPTIONS = ("hdr_scale", "max_megapixels", "background", "arrays_are_light", "colour_space")
 _REFERENCE_BYTES_AT_ONCE = 2**29
 
 

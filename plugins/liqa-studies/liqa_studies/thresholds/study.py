@@ -13,9 +13,10 @@ from liqa_studies.database import read_database
 from liqa_studies.series import Numbers, Rounds, Series, StudyOptions, as_list, list_images
 from liqa_studies.thresholds.ellipses import Ellipse, fit_ellipse
 from liqa_studies.thresholds.equalisation import Equalisation, fit_to_ratings, shipped
+from liqa_studies.thresholds.resolution import pixels_per_degree
 from liqa_studies.thresholds.response import LEVELS, first_crossing, responses
 from liqa_studies.thresholds.rows import Threshold
-from liqa_studies.thresholds.sweeps import HUES, NAMES, PAPER_PIXELS_PER_DEGREE, Sweep, sweeps
+from liqa_studies.thresholds.sweeps import HUES, NAMES, Sweep, sweeps
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,8 @@ def invariance(
     unchanged = rounds.score([Pair(test=image, reference=image) for image in images])
     for series in unchanged:
         series.complete_scores()
-    planned = sweeps(crop, max(map(_pixels_per_degree, unchanged)))
+    resolutions = pixels_per_degree(unchanged, images, crop, rounds.options)
+    planned = sweeps(crop, max(resolutions))
     if ratings is not None:
         fits = fit_to_ratings(read_database(ratings), rating_range, unchanged, rounds)
     else:
@@ -78,15 +80,18 @@ def invariance(
     measured = {name: responses(images, planned[name], fits, rounds) for name in names}
     return Invariance(
         [
-            _threshold(series, fits[index], planned[name], strengths, response[index])
+            _threshold(
+                series, fits[index], planned[name], _in_units(name, strengths, resolutions[index]), response[index]
+            )
             for index, series in enumerate(unchanged)
             for name, (strengths, response) in measured.items()
         ]
     )
 
 
-def _pixels_per_degree(series: Series) -> float:
-    return float((series.condition or {}).get("pixels_per_degree") or PAPER_PIXELS_PER_DEGREE)
+def _in_units(name: str, strengths: Numbers, resolution: float) -> Numbers:
+    """Shifts are tried in pixels, and reported in degrees."""
+    return strengths / resolution if name == "translate" else strengths
 
 
 def _given(equalisation: Any, unchanged: Sequence[Series]) -> list[Equalisation]:
@@ -103,8 +108,6 @@ def _given(equalisation: Any, unchanged: Sequence[Series]) -> list[Equalisation]
 
 def _threshold(series: Series, fit: Equalisation, sweep: Sweep, strengths: Numbers, response: Numbers) -> Threshold:
     """`response` is D by strength and direction."""
-    if sweep.name == "translate":
-        strengths = strengths / _pixels_per_degree(series)
     mean, ellipse, hue_thresholds = response.mean(axis=1), None, None
     if sweep.name == "illuminant":
         radii = [[first_crossing(strengths, curve, level) for curve in response.T] for level in LEVELS]
