@@ -1,20 +1,20 @@
-"""Steps that the feature-similarity metrics share: FSIM, VSI, MDSI and GMSD."""
+"""Steps that the feature-similarity metrics share: FSIM, VSI, MDSI, GMSD and HaarPSI."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from liqa_classic.planes import Plane, read_only
 from liqa_core import Floats
-from liqa_core.filters import in_strips, kernel
+from liqa_core.filters import empty_floats, in_strips, kernel
 
-Plane: TypeAlias = NDArray[np.floating[Any]]
 Weights: TypeAlias = tuple[float, float, float]
 
 # How each 3×3 operator smooths along an edge.
 SCHARR: Weights = (3 / 16, 10 / 16, 3 / 16)
 PREWITT: Weights = (1 / 3, 1 / 3, 1 / 3)
 
+YIQ = ((0.299, 0.587, 0.114), (0.596, -0.274, -0.322), (0.211, -0.523, 0.312))
 # The opponent channels of Geusebroek's Gaussian colour model.
 GAUSSIAN_CHROMA: tuple[Weights, Weights] = ((0.30, 0.04, -0.35), (0.34, -0.60, 0.17))
 
@@ -39,14 +39,14 @@ def real_power(base: Plane, exponent: float) -> Plane:
 def weighted_mean(values: Plane, weights: Plane) -> float:
     """The plain mean if all weights are 0, as they are for flat images."""
     total = weights.sum(dtype=np.float64)
-    return float((values * weights).sum(dtype=np.float64) / total if total else values.mean(dtype=np.float64))
+    weighted = np.multiply(values, weights, out=empty_floats(values.shape))
+    return float(weighted.sum(dtype=np.float64) / total if total else values.mean(dtype=np.float64))
 
 
 def gradient_magnitude(plane: Floats, operator: Weights) -> Floats:
     """The length of the gradient by a pair of 3×3 operators, with zeros outside the plane."""
-    plane = np.ascontiguousarray(plane).view()
-    plane.flags.writeable = False  # Numba would compile again for a writable array.
-    magnitude = np.empty(plane.shape, np.float32)
+    plane = read_only(np.ascontiguousarray(plane))
+    magnitude = empty_floats(plane.shape)
     in_strips(_gradient_of_strip, len(plane), plane, np.float32(operator[0]), np.float32(operator[1]), magnitude)
     return magnitude
 

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from liqa_classic.features import SCHARR, channel, gradient_magnitude, real_power, similarity, weighted_mean
+from liqa_classic.features import SCHARR, YIQ, channel, gradient_magnitude, real_power, similarity, weighted_mean
 from liqa_classic.phase_congruency import phase_congruency
 from liqa_core import Floats, Map, Metric, Score, Signal
 from liqa_core.filters import shrink
 
-_YIQ = ((0.299, 0.587, 0.114), (0.596, -0.274, -0.322), (0.211, -0.523, 0.312))
 _T1, _T2, _T3 = 0.85, 160, 200
 _CHROMA_POWER = 0.03
 
@@ -33,11 +32,12 @@ class Fsim(Metric[_Features]):
     paper = "Zhang, Zhang, Mou and Zhang (2011), FSIM: a feature similarity index for image quality assessment"
     score_range = (0.0, 1.0)
     min_size = 8
+    native_ppd = 60.0
 
     def prepare(self, reference: Signal) -> _Features:
         image = shrink(reference.values)
-        luma, *chroma = [channel(image, row) for row in _YIQ] if self.wants_colour else [image]
-        congruency = phase_congruency(luma, lambda: image @ np.array(_YIQ[0]) if chroma else image.astype(np.float64))
+        luma, *chroma = [channel(image, row) for row in YIQ] if self.wants_colour else [image]
+        congruency = phase_congruency(luma, lambda: image @ np.array(YIQ[0]) if chroma else image.astype(np.float64))
         return _Features(congruency, gradient_magnitude(luma, SCHARR), chroma)
 
     def compare(self, reference: _Features, test: Signal) -> Score:

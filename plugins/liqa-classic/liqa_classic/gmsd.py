@@ -25,6 +25,7 @@ class Gmsd(Metric[Floats]):
     higher_is_better = False
     score_range = (0.0, 0.5)
     min_size = 5
+    native_ppd = 60.0
 
     def prepare(self, reference: Signal) -> Floats:
         return gradient_magnitude(shrink(reference.values, 2), PREWITT)

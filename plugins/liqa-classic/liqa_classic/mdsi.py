@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from liqa_classic.features import GAUSSIAN_CHROMA, PREWITT, Plane, channel, gradient_magnitude, similarity
+from liqa_classic.features import GAUSSIAN_CHROMA, PREWITT, channel, gradient_magnitude, similarity
+from liqa_classic.planes import Plane
 from liqa_core import Floats, Map, Metric, Score, Signal
 from liqa_core.filters import kernel, shrink
 
@@ -35,6 +36,7 @@ class Mdsi(Metric[_Features]):
     higher_is_better = False
     score_range = (0.0, math.inf)
     min_size = 3
+    native_ppd = 60.0
     wants_colour = True
 
     def prepare(self, reference: Signal) -> _Features:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from liqa_classic.features import Plane
+from liqa_classic.planes import Plane
 from liqa_core import Floats
 from liqa_core.filters import in_parallel, kernel
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from liqa_classic.features import Plane, similarity
+from liqa_classic.features import similarity
+from liqa_classic.planes import Plane
 from liqa_classic.scales import MIN_SIZE, pyramid, weighted_map, weighted_product
 from liqa_classic.windows import Moments, gaussian_window, local_moments
 from liqa_core import Floats, LiqaError, Map, Metric, Score, Signal

@@ -42,6 +42,7 @@ class Vsi(Metric[_Features]):
     paper = "Zhang, Shen and Li (2014), VSI: a visual saliency-induced index for perceptual image quality assessment"
     score_range = (0.0, 1.0)
     min_size = 8
+    native_ppd = 60.0
     wants_colour = True
 
     def prepare(self, reference: Signal) -> _Features:
