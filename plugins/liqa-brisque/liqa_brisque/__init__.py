@@ -1,20 +1,21 @@
-"""BRISQUE for LIQA: the score, its 36 features, and training on your own ratings."""
+"""BRISQUE and NIQE for LIQA, with BRISQUE's 36 features and training on your own ratings."""
 
 from typing import TYPE_CHECKING
 
 from liqa_brisque.metric import Brisque
+from liqa_brisque.niqe import Niqe
 from liqa_brisque.scene_statistics import features
 from liqa_core import Metric, hookimpl
 
 if TYPE_CHECKING:
     import click
 
-__all__ = ["Brisque", "features"]
+__all__ = ["Brisque", "Niqe", "features"]
 
 
 @hookimpl
 def liqa_metrics() -> list[type[Metric]]:
-    return [Brisque]
+    return [Brisque, Niqe]
 
 
 @hookimpl

@@ -1,51 +1,92 @@
-"""BRISQUE's passes over the pixels, a row at a time. The tests hold each to a plain statement in SciPy or OpenCV."""
+"""The passes over the pixels, a row at a time. The tests hold each to a plain statement in SciPy or OpenCV."""
+
+import math
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from liqa_core import Floats
-from liqa_core.filters import in_strips, kernel
+from liqa_core.filters import empty_floats, in_strips, kernel
+
+Plane: TypeAlias = NDArray[np.floating[Any]]
+Indices: TypeAlias = NDArray[np.intp]
+Window: TypeAlias = tuple[float, ...]
+"""The weights of a 7×7 Gaussian along one axis, from its centre outwards."""
 
 _RADIUS = 3
-_BELL = np.exp(-0.5 * (np.arange(-_RADIUS, _RADIUS + 1) / 1.166) ** 2)
-_G0, _G1, _G2, _G3 = (_BELL / _BELL.sum())[_RADIUS:].tolist()
-
+_OUTSIDE = -1
 # In flat areas and on even slopes x - μ is 0, give or take about 1e-13. Its sign is counted, so that must not show.
 _ROUNDING_NOISE = 1e-9
-# The luma of 8-bit colours is a multiple of 0.001, and float32 leaves its halves a little to either side, differently
-# for each depth of file. This sends them all up.
-_HALF = np.float32(0.5005)
+# MATLAB's cubic kernel, widened by 2.
+_ANTIALIASED_CUBIC = np.array([-3, -9, 29, 111, 111, 29, -9, -3]) / 256
 
 
-def rounded(plane: Floats) -> Floats:
-    """`plane` in whole numbers, with halves rounded up."""
-    whole = np.empty_like(plane)
-    in_strips(_round_rows, len(plane), plane, whole)
+def rounded(plane: Floats, half: float, shape: tuple[int, int] | None = None) -> Floats:
+    """floor(plane + half), of the top left part of `shape`."""
+    whole = empty_floats(shape or plane.shape)
+    in_strips(_round_rows, len(whole), plane, np.float32(half), whole)
     return whole
 
 
 def half_size(plane: Floats) -> Floats:
     """OpenCV's cubic resize by 0.5. It is exact for whole numbers."""
-    half = np.empty([round(side / 2) for side in plane.shape], np.float32)
+    half = empty_floats(tuple(round(side / 2) for side in plane.shape))
     in_strips(_halve_rows, len(half), plane, half)
     return half
 
 
-def signed_moments(plane: Floats) -> NDArray[np.float64]:
+def antialiased_half(plane: Floats) -> NDArray[np.float64]:
+    """MATLAB's cubic resize by 0.5. It takes float64 to be exact for whole numbers."""
+    rows, columns = (np.pad(np.arange(side), (3, 4), "symmetric") for side in plane.shape)
+    half = empty_floats((math.ceil(len(plane) / 2), 2 * math.ceil(plane.shape[1] / 2))).view(np.float64)
+    in_strips(_antialias_rows, len(half), plane, rows, columns, half)
+    return half
+
+
+def mscn(plane: Plane, sigma: float, padding: Literal["edge", "zeros"]) -> Floats:
+    """The mean-subtracted, contrast-normalised coefficients, (x - μ) / (σ + 1)."""
+    coefficients = empty_floats(plane.shape)
+    in_strips(_mscn_rows, len(plane), plane, _window(sigma), *_sources(plane, padding), coefficients)
+    return coefficients
+
+
+def signed_moments(plane: Floats, sigma: float) -> NDArray[np.float64]:
     """Sums over the MSCN coefficients, and over their products with the neighbours (0, 1), (1, 0), (1, 1), (-1, 1).
 
     Each of those five gives a row: the count and Σx² of the negative values, the same of the positive ones, and Σ|x|.
+    The plane is mirrored about its edge pixels, and the coefficients have zeros outside.
     """
     by_row = np.zeros((len(plane), 5, 5))
-    in_strips(_sum_rows, len(plane), plane, by_row)
+    in_strips(_sum_rows, len(plane), plane, _window(sigma), *_sources(plane, "reflect"), by_row)
     return np.asarray(by_row.sum(axis=0))
 
 
+def block_moments(coefficients: Floats, height: int, width: int) -> NDArray[np.float64]:
+    """The sums of `signed_moments` for each block of given coefficients. Neighbours wrap round within the block."""
+    rows, columns = coefficients.shape
+    by_row = np.zeros((rows, columns // width, 5, 5))
+    in_strips(_sum_rows_of_blocks, rows, coefficients, height, width, by_row)
+    return np.asarray(by_row.reshape(rows // height, height, -1).sum(axis=1).reshape(-1, 5, 5))
+
+
+def _window(sigma: float) -> Window:
+    bell = np.exp(-0.5 * (np.arange(-_RADIUS, _RADIUS + 1) / sigma) ** 2)
+    return tuple((bell / bell.sum())[_RADIUS:].tolist())
+
+
+def _sources(plane: Plane, padding: Literal["edge", "reflect", "zeros"]) -> list[Indices]:
+    """For each row and each column of the padded plane, the one that it repeats."""
+    if padding == "zeros":
+        return [np.pad(np.arange(side), _RADIUS, constant_values=_OUTSIDE) for side in plane.shape]
+    return [np.pad(np.arange(side), _RADIUS, padding) for side in plane.shape]
+
+
 @kernel
-def _round_rows(first: int, end: int, plane: Floats, whole: Floats) -> None:
+def _round_rows(first: int, end: int, plane: Floats, half: np.float32, whole: Floats) -> None:
     for row in range(first, end):
-        for x in range(plane.shape[1]):
-            whole[row, x] = np.floor(plane[row, x] + _HALF)
+        for x in range(whole.shape[1]):
+            whole[row, x] = np.floor(plane[row, x] + half)
 
 
 @kernel
@@ -65,53 +106,115 @@ def _halve_rows(first: int, end: int, plane: Floats, half: Floats) -> None:
 
 
 @kernel
-def _sum_rows(first: int, end: int, plane: Floats, sums: NDArray[np.float64]) -> None:
-    rows, columns = plane.shape
-    scratch = np.empty((2, columns + 2 * _RADIUS))
-    ring = np.empty((2, columns + 1), np.float32)  # Two rows of MSCN, each followed by a 0.
-    ring[0, columns] = ring[1, columns] = 0
+def _antialias_rows(
+    first: int, end: int, plane: Floats, rows: Indices, columns: Indices, half: NDArray[np.float64]
+) -> None:
+    line = np.empty(len(columns))
+    inside = line[3:-4]
+    for row in range(first, end):
+        inside[:] = 0
+        for k in range(4):
+            above, below = plane[rows[2 * row + k]], plane[rows[2 * row + 7 - k]]
+            for x in range(len(inside)):
+                inside[x] += _ANTIALIASED_CUBIC[k] * (above[x] + below[x])
+        for k in range(4):
+            line[k], line[-1 - k] = inside[columns[k]], inside[columns[-1 - k]]
+        for x in range(half.shape[1]):
+            total = 0.0
+            for k in range(8):
+                total += _ANTIALIASED_CUBIC[k] * line[2 * x + k]
+            half[row, x] = total
+
+
+@kernel
+def _sum_rows(
+    first: int, end: int, plane: Floats, window: Window, rows: Indices, columns: Indices, sums: NDArray[np.float64]
+) -> None:
+    scratch = np.empty((2, len(columns)))
+    ring = np.zeros((2, plane.shape[1] + 1), np.float32)  # Two rows of MSCN, each followed by a 0.
     for row in range(first, end + 1):
         above, here = ring[1 - row % 2], ring[row % 2]
-        if row < rows:
-            _mscn_row(plane, row, scratch[0], scratch[1], here)
+        if row < len(plane):
+            _mscn_row(plane, window, rows[row:], columns, scratch[0], scratch[1], here)
         if row < end:
             _sum_products(here[:-1], None, sums[row, 0])
             _sum_products(here[:-1], here[1:], sums[row, 1])
-        if first < row < rows:
+        if first < row < len(plane):
             _sum_products(above[:-1], here[:-1], sums[row - 1, 2])
             _sum_products(above[:-1], here[1:], sums[row - 1, 3])
             _sum_products(here[:-1], above[1:], sums[row - 1, 4])
 
 
 @kernel
-def _mscn_row(plane: Floats, row: int, means: NDArray[np.float64], squares: NDArray[np.float64], mscn: Floats) -> None:
-    """(x - μ) / (σ + 1) along one row, with the plane mirrored about its edge pixels."""
-    last, columns = len(plane) - 1, plane.shape[1]
-    centre = plane[row]
-    up1, down1 = plane[abs(row - 1)], plane[last - abs(last - row - 1)]
-    up2, down2 = plane[abs(row - 2)], plane[last - abs(last - row - 2)]
-    up3, down3 = plane[abs(row - 3)], plane[last - abs(last - row - 3)]
-    for x in range(columns):
-        c, u1, u2, u3 = np.float64(centre[x]), np.float64(up1[x]), np.float64(up2[x]), np.float64(up3[x])
-        d1, d2, d3 = np.float64(down1[x]), np.float64(down2[x]), np.float64(down3[x])
-        means[x + 3] = _G0 * c + _G1 * (u1 + d1) + _G2 * (u2 + d2) + _G3 * (u3 + d3)
-        squares[x + 3] = _G0 * c * c + _G1 * (u1 * u1 + d1 * d1) + _G2 * (u2 * u2 + d2 * d2) + _G3 * (u3 * u3 + d3 * d3)
+def _sum_rows_of_blocks(
+    first: int, end: int, coefficients: Floats, height: int, width: int, sums: NDArray[np.float64]
+) -> None:
+    ring = np.empty((2, width + 1), np.float32)  # A block's row and the next, each followed by its first value.
+    here, right, below, below_right = ring[0, :-1], ring[0, 1:], ring[1, :-1], ring[1, 1:]
+    for row in range(first, end):
+        next_row = row + 1 if (row + 1) % height else row + 1 - height
+        for block in range(sums.shape[1]):
+            upper, lower = coefficients[row, block * width :], coefficients[next_row, block * width :]
+            for x in range(width):
+                here[x], below[x] = upper[x], lower[x]
+            right[-1], below_right[-1] = here[0], below[0]
+            _sum_products(here, None, sums[row, block, 0])
+            _sum_products(here, right, sums[row, block, 1])
+            _sum_products(here, below, sums[row, block, 2])
+            _sum_products(here, below_right, sums[row, block, 3])
+            _sum_products(below, right, sums[row, block, 4])
+
+
+@kernel
+def _mscn_rows(
+    first: int, end: int, plane: Plane, window: Window, rows: Indices, columns: Indices, coefficients: Floats
+) -> None:
+    scratch = np.empty((2, len(columns)))
+    for row in range(first, end):
+        _mscn_row(plane, window, rows[row:], columns, scratch[0], scratch[1], coefficients[row])
+
+
+@kernel
+def _mscn_row(
+    plane: Plane,
+    window: Window,
+    rows: Indices,
+    columns: Indices,
+    means: NDArray[np.float64],
+    squares: NDArray[np.float64],
+    coefficients: Floats,
+) -> None:
+    """(x - μ) / (σ + 1) along the middle one of the first seven `rows`. A row outside the plane gets no weight."""
+    width = plane.shape[1]
+    up3, up2, up1, centre = plane[rows[0]], plane[rows[1]], plane[rows[2]], plane[rows[3]]
+    down1, down2, down3 = plane[rows[4]], plane[rows[5]], plane[rows[6]]
+    g0, g1, g2, g3 = window
+    u3, u2, u1 = g3 * (rows[0] != _OUTSIDE), g2 * (rows[1] != _OUTSIDE), g1 * (rows[2] != _OUTSIDE)
+    d1, d2, d3 = g1 * (rows[4] != _OUTSIDE), g2 * (rows[5] != _OUTSIDE), g3 * (rows[6] != _OUTSIDE)
+    for x in range(width):
+        a, b, c, d = u3 * up3[x], u2 * up2[x], u1 * up1[x], g0 * centre[x]
+        e, f, g = d1 * down1[x], d2 * down2[x], d3 * down3[x]
+        means[x + 3] = a + b + c + d + e + f + g
+        squares[x + 3] = (
+            a * up3[x] + b * up2[x] + c * up1[x] + d * centre[x] + e * down1[x] + f * down2[x] + g * down3[x]
+        )
     for line in (means, squares):
-        for step in range(1, _RADIUS + 1):
-            line[_RADIUS - step] = line[_RADIUS + step]
-            line[_RADIUS + columns - 1 + step] = line[_RADIUS + columns - 1 - step]
-    for x in range(columns):
-        mean = _blur(means, x)
-        deviation = np.sqrt(np.float32(abs(_blur(squares, x) - mean * mean)))
+        for step in range(_RADIUS):
+            for x in (step, -1 - step):
+                line[x] = 0 if columns[x] == _OUTSIDE else line[_RADIUS + columns[x]]
+    for x in range(width):
+        mean = _blur(means, x, window)
+        deviation = np.sqrt(np.float32(abs(_blur(squares, x, window) - mean * mean)))
         difference = centre[x] - mean
-        mscn[x] = np.float32(difference if abs(difference) > _ROUNDING_NOISE else 0.0) / (deviation + np.float32(1))
+        coefficients[x] = np.float32(difference if abs(difference) > _ROUNDING_NOISE else 0.0) / (
+            deviation + np.float32(1)
+        )
 
 
 @kernel(inline="always")
-def _blur(v: NDArray[np.float64], x: int) -> np.float64:
-    return np.float64(
-        _G0 * v[x + 3] + _G1 * (v[x + 2] + v[x + 4]) + _G2 * (v[x + 1] + v[x + 5]) + _G3 * (v[x] + v[x + 6])
-    )
+def _blur(v: NDArray[np.float64], x: int, window: Window) -> np.float64:
+    g0, g1, g2, g3 = window
+    return np.float64(g0 * v[x + 3] + g1 * (v[x + 2] + v[x + 4]) + g2 * (v[x + 1] + v[x + 5]) + g3 * (v[x] + v[x + 6]))
 
 
 @kernel

@@ -50,9 +50,9 @@ class Regression:
         return "\n".join(lines) + "\n"
 
 
-def read_regression(path: Path) -> Regression:
+def parse_regression(content: bytes, path: Path) -> Regression:
     try:
-        return _parse(path.read_text("utf-8-sig", errors="replace"))
+        return _parse(content.decode("utf-8-sig", errors="replace"))
     except ValueError as error:
         raise LiqaError(
             f"{path} is not a LIBSVM regression model for BRISQUE: {error}. "
@@ -95,7 +95,7 @@ def _parse(text: str) -> Regression:
     if finite(setting("total_sv")) != len(body):
         raise ValueError(f"it has {len(body)} support vectors, and its total_sv is {setting('total_sv')}")
     # LIBSVM ends every line. Zeros are left out, so this is the only sign of a file that stops in its last vector.
-    if not text.rstrip(" \t").endswith("\n"):
+    if not text.rstrip(" \t").endswith(("\n", "\r")):
         raise ValueError("its last line has no line break, so it may be cut short")
 
     vectors = np.zeros((len(body), FEATURE_COUNT))

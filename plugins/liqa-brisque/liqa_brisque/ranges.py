@@ -11,7 +11,9 @@ from liqa_brisque.libsvm import feature_index, finite
 from liqa_brisque.scene_statistics import FEATURE_COUNT
 from liqa_core import LiqaError
 
+# Those of the authors' C++ and MATLAB releases (LIVE, The University of Texas at Austin).
 AUTHORS_RANGES = Path(__file__).with_name("ranges.json")
+MATLAB_RANGES = Path(__file__).with_name("ranges-matlab.json")
 _VERSION = 1
 
 
@@ -47,8 +49,8 @@ def as_json(ranges: Ranges) -> str:
     return json.dumps({"version": _VERSION, "higher_is_better": ranges.higher_is_better, **bounds}, indent=2) + "\n"
 
 
-def read_ranges(path: Path) -> Ranges:
-    text = path.read_text("utf-8-sig", errors="replace")
+def parse_ranges(content: bytes, path: Path) -> Ranges:
+    text = content.decode("utf-8-sig", errors="replace")
     try:
         ranges = _from_json(text) if text.lstrip().startswith("{") else _from_svm_scale(text)
         if (ranges.low > ranges.high).any() or (ranges.low == ranges.high).all():

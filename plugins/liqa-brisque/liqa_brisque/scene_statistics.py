@@ -1,13 +1,11 @@
 """BRISQUE's 36 features: how the locally normalised pixels, and products of neighbours, are distributed."""
 
-import bisect
-import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from liqa_brisque.fits import fit_asymmetric
 from liqa_brisque.kernels import half_size, rounded, signed_moments
 from liqa_core import Floats, LiqaError, Metric
 from liqa_core.files import read_picture
@@ -15,7 +13,10 @@ from liqa_core.files import read_picture
 FEATURE_COUNT = 36
 MIN_SIZE = 14  # The 7×7 window fits at half size.
 
-_SHAPES_IN_THOUSANDTHS = range(200, 10_001)  # The steps in which the authors search.
+_SIGMA = 1.166
+# The luma of 8-bit colours is a multiple of 0.001, and float32 leaves its halves a little to either side, differently
+# for each depth of file. This sends them all up.
+_HALF = 0.5005
 
 
 def features(image: Any) -> NDArray[np.float64]:
@@ -41,39 +42,13 @@ def features(image: Any) -> NDArray[np.float64]:
 
 def plane_features(plane: Floats) -> NDArray[np.float64]:
     """The features of one plane on a 0..255 scale."""
-    whole = rounded(plane)  # As the model's training images were.
-    return np.array(_one_scale(whole) + _one_scale(half_size(whole)))
+    whole = rounded(plane, _HALF)  # As the model's training images were.
+    return np.concatenate([_one_scale(whole), _one_scale(half_size(whole))])
 
 
-def _one_scale(plane: Floats) -> list[float]:
-    mscn, *products = signed_moments(plane).tolist()
-    shape, left, right = _fit_asymmetric_gaussian(mscn, plane.size)
-    found = [shape, (left**2 + right**2) / 2]
-    for product in products:
-        shape, left, right = _fit_asymmetric_gaussian(product, plane.size)
-        found += [shape, (right - left) * math.sqrt(_moment_ratio(shape)), left**2, right**2]
-    return found
-
-
-def _fit_asymmetric_gaussian(sums: Sequence[float], count: int) -> tuple[float, float, float]:
-    """The shape α, and the RMS of the negative and of the positive values, by matching moments."""
-    negatives, negative_squares, positives, positive_squares, magnitudes = sums
-    if negative_squares + positive_squares == 0:
+def _one_scale(plane: Floats) -> NDArray[np.float64]:
+    fit = fit_asymmetric(signed_moments(plane, _SIGMA), plane.size)
+    if not (fit.left + fit.right).all():
         raise LiqaError("BRISQUE is undefined on a flat image: there is no local contrast to take statistics of.")
-    left = math.sqrt(negative_squares / max(negatives, 1))
-    right = math.sqrt(positive_squares / max(positives, 1))
-    # The paper's (γ³ + 1)(γ + 1) / (γ² + 1)² for γ = left / right, in a form that allows one side to be empty.
-    asymmetry = (left**3 + right**3) * (left + right) / (left**2 + right**2) ** 2
-    ratio = magnitudes**2 / count / (negative_squares + positive_squares) * asymmetry
-
-    def miss(thousandths: int) -> float:
-        return _moment_ratio(thousandths / 1000) - ratio
-
-    above = bisect.bisect(_SHAPES_IN_THOUSANDTHS, 0.0, lo=1, key=miss)
-    nearest = min(_SHAPES_IN_THOUSANDTHS[above - 1 : above + 1], key=lambda thousandths: abs(miss(thousandths)))
-    return nearest / 1000, left, right
-
-
-def _moment_ratio(shape: float) -> float:
-    """mean(|x|)² / mean(x²) of a generalised Gaussian. It rises with the shape."""
-    return math.gamma(2 / shape) ** 2 / (math.gamma(1 / shape) * math.gamma(3 / shape))
+    (shape, _, left, right), *of_products = np.c_[fit.shape, fit.mean, fit.left**2, fit.right**2]
+    return np.concatenate([[shape, (left + right) / 2], *of_products])

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from liqa_brisque import Brisque
+from liqa_brisque import Brisque, Niqe
 
 
 @pytest.fixture(autouse=True, scope="session")
 def real_weights():
     """Without them a test would download from the authors."""
-    missing = [weights.file for weights in Brisque.weights if not weights.own_copy()]
+    missing = [weights.file for weights in Brisque.weights + Niqe.weights if not weights.own_copy()]
     assert not missing, f"LIQA_MODELS lacks {missing}. Run: python scripts/fetch_test_weights.py .models"
 
 

@@ -12,7 +12,8 @@ from sklearn.svm import SVR
 
 from liqa_brisque import Brisque, training
 from liqa_brisque.command import brisque_train
-from liqa_brisque.libsvm import read_regression
+from liqa_brisque.libsvm import parse_regression
+from liqa_brisque.model_files import read
 from liqa_brisque.training_set import TrainingSet, read_training_set
 from liqa_core import LiqaError, LiqaNotice, Signal
 
@@ -80,7 +81,7 @@ def test_the_written_model_predicts_as_scikit_learn_does(tmp_path):
     x, spread = model.ranges.scale(ratings.features), ratings.values.std()
     assert (x.min(), x.max()) == pytest.approx((-1, 1))
     expected = SVR(C=4 * spread, gamma=0.05, epsilon=0.1 * spread).fit(x, ratings.values).predict(x / 2)
-    assert list(map(read_regression(tmp_path / "model").predict, x / 2)) == pytest.approx(expected, abs=0.01)
+    assert list(map(read(parse_regression, tmp_path / "model").predict, x / 2)) == pytest.approx(expected, abs=0.01)
 
 
 def test_remembering_a_scene_earns_nothing():
