@@ -1,13 +1,14 @@
-"""LPIPS for LIQA."""
+"""LPIPS and DISTS for LIQA."""
 
 from typing import Any
 
 from liqa_core import Metric, hookimpl
-from liqa_lpips.metric import Lpips
+from liqa_lpips.dists import Dists
+from liqa_lpips.lpips import Lpips
 
-__all__ = ["Lpips"]
+__all__ = ["Dists", "Lpips"]
 
 
 @hookimpl
 def liqa_metrics() -> list[type[Metric[Any]]]:
-    return [Lpips]
+    return [Lpips, Dists]

@@ -1,6 +1,7 @@
-"""The two networks as data: their layers, numbered as in torchvision's `features`, and their weights."""
+"""The networks as data: their layers, numbered as in torchvision's `features`, and their weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 from liqa_core.files import Weights
 
@@ -13,7 +14,7 @@ _HEADS = (
 
 @dataclass(frozen=True)
 class Convolution:
-    """A convolution and its ReLU. LPIPS compares the outputs of those that are `tapped`."""
+    """A convolution and its ReLU. A metric compares the outputs of those that are `tapped`."""
 
     number: int
     channels: int
@@ -31,26 +32,55 @@ class MaxPool:
 
 
 @dataclass(frozen=True)
+class L2Pool:
+    """The root of the mean square under a Hann window, which aliases less than a maximum."""
+
+    size: int = 3
+    stride: int = 2
+    padding: int = 1
+
+
+@dataclass(frozen=True)
+class Pixels:
+    """The image in 0..1, which DISTS compares like a layer's output."""
+
+    channels: int = 3
+
+
+Layer: TypeAlias = Convolution | MaxPool | L2Pool
+Tap: TypeAlias = Convolution | Pixels
+
+
+@dataclass(frozen=True)
 class Architecture:
     title: str
-    layers: tuple[Convolution | MaxPool, ...]
+    layers: tuple[Layer, ...]
     min_size: int
     """The shortest side that leaves the last layer one position."""
     trunk: Weights
     heads: Weights
+    metric: Literal["LPIPS", "DISTS"] = "LPIPS"
 
     @property
     def convolutions(self) -> list[Convolution]:
         return [layer for layer in self.layers if isinstance(layer, Convolution)]
 
     @property
-    def taps(self) -> list[Convolution]:
-        return [layer for layer in self.convolutions if layer.tapped]
+    def taps(self) -> list[Tap]:
+        tapped: list[Tap] = [layer for layer in self.convolutions if layer.tapped]
+        return [Pixels(), *tapped] if self.metric == "DISTS" else tapped
+
+    @property
+    def head_shapes(self) -> dict[str, tuple[int, ...]]:
+        """The tensors in the file `heads`."""
+        if self.metric == "DISTS":
+            return dict.fromkeys(("alpha", "beta"), (1, sum(layer.channels for layer in self.taps), 1, 1))
+        return {f"lin{i}.model.1.weight": (1, layer.channels, 1, 1) for i, layer in enumerate(self.taps)}
 
     @property
     def features_per_pixel(self) -> float:
         """About how many numbers the taps give for each pixel of the image."""
-        total, step = 0.0, 1
+        total, step = 3.0 if Pixels() in self.taps else 0.0, 1
         for layer in self.layers:
             step *= layer.stride
             if isinstance(layer, Convolution) and layer.tapped:
@@ -86,4 +116,17 @@ VGG16 = Architecture(
     min_size=16,
     trunk=Weights("vgg16-397923af.pth", f"{_TRUNKS}/vgg16-397923af.pth", "397923af"),
     heads=Weights("vgg.pth", f"{_HEADS}/vgg.pth", "a78928a0af1e5f0fcb1f3b9e8f8c3a2a5a3de244d830ad5c1feddc79b8432868"),
+)
+
+DISTS_VGG16 = replace(
+    VGG16,
+    layers=tuple(L2Pool() if isinstance(layer, MaxPool) else layer for layer in VGG16.layers),
+    min_size=1,
+    heads=Weights(
+        "dists.pt",
+        "https://raw.githubusercontent.com/dingkeyan93/DISTS"
+        "/1267d8cb626c98706db3697422701c56a85ebf2e/DISTS_pytorch/weights.pt",
+        "f5e65c96230b7f6ca995691647d482237e4cab8a50c5c4a5784f219ef0748218",
+    ),
+    metric="DISTS",
 )

@@ -1,5 +1,6 @@
 """Choose a device, and hold torch's settings steady for the length of one score."""
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -7,10 +8,19 @@ from contextlib import ExitStack, contextmanager
 import torch
 
 from liqa_core import LiqaError
-from liqa_core.filters import thread_count
 
 # Some of torch's settings belong to the whole process, and one score keeps every core busy anyway.
 _one_score_at_a_time = threading.RLock()
+
+
+def _forget_other_threads() -> None:
+    """A thread that was scoring at the time of a fork is not there to release the lock."""
+    global _one_score_at_a_time
+    _one_score_at_a_time = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_other_threads)
 
 
 def choose_device(name: str) -> torch.device:
@@ -26,15 +36,18 @@ def choose_device(name: str) -> torch.device:
 
 
 @contextmanager
-def evaluating_on(device: torch.device) -> Iterator[None]:
-    """Deterministic float32 with no gradients, whatever the calling program has set. Its settings come back after."""
+def evaluating_on(device: torch.device, threads: int) -> Iterator[None]:
+    """Deterministic float32 with no gradients, whatever the calling program has set. Its settings come back after.
+
+    It uses at most `threads`, and never more than that program allows torch: a DataLoader's worker hangs on two.
+    """
     with _one_score_at_a_time, torch.inference_mode(), torch.autocast(device.type, enabled=False), ExitStack() as stack:
-        if (threads := torch.get_num_threads()) != thread_count():
-            torch.set_num_threads(thread_count())
-            stack.callback(torch.set_num_threads, threads)
+        if (allowed := torch.get_num_threads()) > threads:
+            torch.set_num_threads(threads)
+            stack.callback(torch.set_num_threads, allowed)
         if device.type == "cuda":
             stack.enter_context(torch.backends.cudnn.flags(enabled=True, deterministic=True, allow_tf32=False))
         try:
             yield
         except torch.OutOfMemoryError as error:
-            raise LiqaError(f"The device {device} ran out of memory. Free some, or use lpips:device=cpu.") from error
+            raise LiqaError(f"The device {device} ran out of memory. Free some, or set device=cpu.") from error

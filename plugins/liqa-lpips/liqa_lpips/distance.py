@@ -1,16 +1,25 @@
-"""The LPIPS distance between two layers of features, and its picture."""
+"""The LPIPS distance between two images' features."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
-import torch
 from torch import Tensor
-from torch.nn import functional
 
 from liqa_core import Floats
 from liqa_core.filters import kernel
+from liqa_lpips.architectures import Tap
+from liqa_lpips.network import Network, Strip
 
 _EPSILON = 1e-10
+
+
+def distances_by_layer(reference: Iterable[Strip], test: Iterable[Strip], network: Network) -> list[Floats]:
+    """For each tapped layer, the distance at each position."""
+    heads = dict(zip(network.architecture.taps, network.heads.values(), strict=True))
+    parts: dict[Tap, list[Floats]] = {layer: [] for layer in heads}
+    for (layer, of_reference), (_, of_test) in zip(reference, test, strict=True):
+        parts[layer].append(weighted_distance(of_reference, of_test, heads[layer]))
+    return [np.concatenate(strips) for strips in parts.values()]
 
 
 def weighted_distance(reference: Tensor, test: Tensor, head: Tensor) -> Floats:
@@ -18,7 +27,7 @@ def weighted_distance(reference: Tensor, test: Tensor, head: Tensor) -> Floats:
     if reference.device.type != "cpu":
         return plain_distance(reference, test, head).cpu().numpy()
     distance = np.empty(reference.shape[2:], np.float32)
-    _fused_distance(_by_position(reference), _by_position(test), head.numpy(), distance.reshape(-1))
+    _fused_distance(by_position(reference), by_position(test), head.numpy(), distance.reshape(-1))
     return distance
 
 
@@ -31,7 +40,8 @@ def plain_distance(reference: Tensor, test: Tensor, head: Tensor) -> Tensor:
     return ((unit(reference) - unit(test)).square() * head[:, None, None]).sum(dim=1)[0]
 
 
-def _by_position(features: Tensor) -> Floats:
+def by_position(features: Tensor) -> Floats:
+    """A (1, channels, rows, columns) tensor as an array of (positions, channels)."""
     return features[0].permute(1, 2, 0).flatten(end_dim=1).contiguous().numpy()
 
 
@@ -51,11 +61,3 @@ def _fused_distance(reference: Floats, test: Floats, head: Floats, distance: Flo
             difference = r[channel] * r_gain - t[channel] * t_gain
             total += head[channel] * difference * difference
         distance[position] = total
-
-
-def spatial_map(distances: Sequence[Floats], shape: tuple[int, ...]) -> Floats:
-    """The sum of the layers' distances, each stretched to `shape`, as the authors' `spatial=True`."""
-    total = np.zeros(shape, np.float32)
-    for layer in distances:
-        total += functional.interpolate(torch.from_numpy(layer)[None, None], shape, mode="bilinear")[0, 0].numpy()
-    return total

@@ -13,8 +13,17 @@ from liqa_lpips.network import Network
 
 
 def load_network(architecture: Architecture, trunk: Path, heads: Path, device: torch.device) -> Network:
-    signs_of_change = [(status.st_ino, status.st_size, status.st_mtime_ns) for status in (trunk.stat(), heads.stat())]
+    try:
+        signs_of_change = _signs_of_change(trunk), _signs_of_change(heads)
+    except OSError as error:
+        raise LiqaError(f"Cannot read {error.filename}: {error.strerror}.") from error
     return _load(architecture, trunk, heads, device, *signs_of_change)
+
+
+def _signs_of_change(path: Path) -> tuple[int, ...]:
+    """A copy can keep the size and the time of modification, but on POSIX not the time of the last change."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 @functools.lru_cache(maxsize=4)
@@ -34,10 +43,13 @@ def _load(architecture: Architecture, trunk: Path, heads: Path, device: torch.de
         for layer in architecture.convolutions
     }
 
-    shapes = {f"lin{i}.model.1.weight": (1, layer.channels, 1, 1) for i, layer in enumerate(architecture.taps)}
-    state = _read(heads, shapes, f"the LPIPS heads for {architecture.title}", architecture.heads.address)
-    linear = {layer: state[key].flatten().to(device) for layer, key in zip(architecture.taps, shapes, strict=True)}
-    return Network(architecture, filters, linear, device)
+    content = f"the {architecture.metric} heads for {architecture.title}"
+    state = _read(heads, architecture.head_shapes, content, architecture.heads.address)
+    if architecture.metric == "DISTS" and sum(float(tensor.sum()) for tensor in state.values()) <= 0:
+        raise LiqaError(
+            f"{heads} does not hold {content}: their sum is not positive. Replace it with {architecture.heads.address}."
+        )
+    return Network(architecture, filters, {key: tensor.flatten().to(device) for key, tensor in state.items()}, device)
 
 
 def _read(path: Path, shapes: dict[str, tuple[int, ...]], content: str, address: str) -> dict[str, Tensor]:

@@ -4,7 +4,7 @@ Each layer keeps the few rows that its next output still needs. No position is c
 those of a single pass over the whole image.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,17 +13,19 @@ from torch import Tensor
 from torch.nn import functional
 
 from liqa_core import Floats, Signal
-from liqa_lpips.architectures import Architecture, Convolution, MaxPool
-from liqa_lpips.distance import weighted_distance
+from liqa_lpips.architectures import Architecture, Convolution, L2Pool, Layer, MaxPool, Pixels, Tap
 
-_SHIFT = np.array([-0.030, -0.088, -0.188])
-_SCALE = np.array([0.458, 0.448, 0.450])
+# ImageNet's statistics, for values in 0..1. LPIPS states the same figures for values in -1..1.
+_MEAN = np.array([0.485, 0.456, 0.406])
+_DEVIATION = np.array([0.229, 0.224, 0.225])
+_HANN = np.outer([1, 2, 1], [1, 2, 1]).astype(np.float32) / 16
+_L2_FLOOR = 1e-12
 
 # The features that one strip gives. Larger strips fall out of the CPU's cache; smaller ones starve the deep layers.
 _STRIP_FEATURES = 8_000_000
 _MIN_STRIP_ROWS = 32
 
-Strip = tuple[Convolution, Tensor]
+Strip = tuple[Tap, Tensor]
 """A tapped layer, and its next rows of features as (1, channels, rows, columns), stored with channels last."""
 
 
@@ -31,7 +33,7 @@ Strip = tuple[Convolution, Tensor]
 class Network:
     architecture: Architecture
     filters: dict[Convolution, tuple[Tensor, Tensor]]
-    heads: dict[Convolution, Tensor]
+    heads: dict[str, Tensor]
     device: torch.device
 
     def features(self, image: Signal) -> Iterator[Strip]:
@@ -40,38 +42,46 @@ class Network:
         step = max(_MIN_STRIP_ROWS, int(_STRIP_FEATURES / self.architecture.features_per_pixel / columns))
         windows = [_SlidingRows(layer) for layer in self.architecture.layers]
         for top in range(0, rows, step):
-            strip: Tensor | None = self._normalised(image.values[top : top + step], image.peak)
+            rgb = image.values[top : top + step]
+            if Pixels() in self.architecture.taps:
+                yield Pixels(), self._as_tensor(rgb / image.peak)
+            strip: Tensor | None = self._as_tensor(_normalised(rgb, image.peak))
             for window in windows:
                 layer = window.layer
                 if (strip := window.advance(strip, is_last=top + step >= rows)) is None:
                     continue
                 if isinstance(layer, MaxPool):
                     strip = functional.max_pool2d(strip, layer.size, layer.stride)
+                elif isinstance(layer, L2Pool):
+                    strip = _l2_pool(strip, layer)
                 else:
                     strip = functional.conv2d(strip, *self.filters[layer], layer.stride, (0, layer.padding)).relu_()
                     if layer.tapped:
                         yield layer, strip
 
-    def distances(self, reference: Iterable[Strip], test: Iterable[Strip]) -> list[Floats]:
-        """For each tapped layer, the distance between two images' features at each position."""
-        parts: dict[Convolution, list[Floats]] = {layer: [] for layer in self.heads}
-        for (layer, of_reference), (_, of_test) in zip(reference, test, strict=True):
-            parts[layer].append(weighted_distance(of_reference, of_test, self.heads[layer]))
-        return [np.concatenate(strips) for strips in parts.values()]
+    def _as_tensor(self, rgb: Floats) -> Tensor:
+        return torch.from_numpy(rgb)[None].permute(0, 3, 1, 2).to(self.device)
 
-    def _normalised(self, rgb: Floats, peak: float) -> Tensor:
-        """(2 rgb / peak - 1 - shift) / scale. The factors span a row, as NumPy is slow along an axis of three."""
-        gain = np.tile(2 / peak / _SCALE, (rgb.shape[1], 1)).astype(np.float32)
-        offset = np.tile((1 + _SHIFT) / _SCALE, (rgb.shape[1], 1)).astype(np.float32)
-        values = rgb * gain
-        values -= offset
-        return torch.from_numpy(values)[None].permute(0, 3, 1, 2).to(self.device)
+
+def _normalised(rgb: Floats, peak: float) -> Floats:
+    """(rgb / peak - mean) / deviation. The factors span a row, as NumPy is slow along an axis of three."""
+    values = rgb * np.tile(1 / peak / _DEVIATION, (rgb.shape[1], 1)).astype(np.float32)
+    values -= np.tile(_MEAN / _DEVIATION, (rgb.shape[1], 1)).astype(np.float32)
+    return values
+
+
+def _l2_pool(rows: Tensor, layer: L2Pool) -> Tensor:
+    """This overwrites `rows`."""
+    channels = rows.shape[1]
+    window = torch.from_numpy(_HANN).to(rows.device).repeat(channels, 1, 1, 1)
+    mean_square = functional.conv2d(rows.square_(), window, None, layer.stride, (0, layer.padding), groups=channels)
+    return mean_square.add_(_L2_FLOOR).sqrt_()
 
 
 class _SlidingRows:
     """The rows of input that have reached a layer and that it has not finished with."""
 
-    def __init__(self, layer: Convolution | MaxPool) -> None:
+    def __init__(self, layer: Layer) -> None:
         self.layer = layer
         self._held: Tensor | None = None
 

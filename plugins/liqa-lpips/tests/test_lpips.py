@@ -14,7 +14,7 @@ from torch.nn import functional
 
 import liqa_core as liqa
 from liqa_core import LiqaError, Signal, testing
-from liqa_lpips import Lpips, devices, network
+from liqa_lpips import Lpips, network
 from liqa_lpips import metric as metric_module
 from liqa_lpips.architectures import MaxPool
 from liqa_lpips.distance import plain_distance, weighted_distance
@@ -77,7 +77,11 @@ def test_strips_give_the_features_of_one_pass(net, extra_rows, extra_columns, st
         patch.setattr(network, "_STRIP_FEATURES", 0)
         patch.setattr(network, "_MIN_STRIP_ROWS", step)
         strips = list(model.features(Signal(image, peak=1)))
-        x = torch.from_numpy((2 * image - 1 - network._SHIFT) / network._SCALE).float().permute(2, 0, 1)[None]
+        x = (
+            torch.from_numpy((2 * image - 1 - [-0.030, -0.088, -0.188]) / [0.458, 0.448, 0.450])
+            .float()
+            .permute(2, 0, 1)[None]
+        )
         for layer in model.architecture.layers:
             if isinstance(layer, MaxPool):
                 x = functional.max_pool2d(x, layer.size, layer.stride)
@@ -120,7 +124,7 @@ def test_the_map_shows_where_the_damage_is(pairs):
 def test_the_callers_torch_settings_neither_matter_nor_change(pair, monkeypatch):
     expected = compare(Lpips(), *pair).value
     threads, generator = torch.get_num_threads(), torch.get_rng_state()
-    monkeypatch.setattr(devices, "thread_count", lambda: threads + 1)
+    monkeypatch.setattr(metric_module, "thread_count", lambda: 1)
     torch.set_default_dtype(torch.float64)
     try:
         with torch.autocast("cpu"), torch.device("meta"):
