@@ -21,19 +21,25 @@ GAUSSIAN_CHROMA: tuple[Weights, Weights] = ((0.30, 0.04, -0.35), (0.34, -0.60, 0
 
 def channel(rgb: Floats, weights: Weights) -> Floats:
     """A weighted sum of red, green and blue."""
-    red, green, blue = weights
-    return np.asarray(rgb[..., 0] * red + rgb[..., 1] * green + rgb[..., 2] * blue)
+    plane = empty_floats(rgb.shape[:2])
+    red, green, blue = map(np.float32, weights)
+    _weigh(read_only(rgb.ravel()), red, green, blue, plane.ravel())
+    return plane
 
 
-def similarity(a: Plane, b: Plane, c: float) -> Plane:
+def similarity(a: Floats, b: Floats, c: float) -> Floats:
     """(2ab + c) / (a² + b² + c), in a form that gives exactly 1 for equal values, and never more."""
-    return 1 - (a - b) ** 2 / (a * a + b * b + c)
+    plane = empty_floats(a.shape)
+    _similarity(a.ravel(), b.ravel(), np.float32(c), plane.ravel())
+    return plane
 
 
-def real_power(base: Plane, exponent: float) -> Plane:
+def real_power(base: Floats, exponent: float) -> Floats:
     """The real part of `base ** exponent`, which is complex where the base is negative."""
-    magnitude = abs(base) ** exponent
-    return np.where(base < 0, magnitude * float(np.cos(np.pi * exponent)), magnitude)
+    power = np.abs(base, out=empty_floats(base.shape))
+    power **= exponent
+    power[base < 0] *= float(np.cos(np.pi * exponent))
+    return power
 
 
 def weighted_mean(values: Plane, weights: Plane) -> float:
@@ -68,3 +74,15 @@ def _gradient_of_strip(
             across = side * (falling + rising) + middle * (level[x + 2] - level[x])
             down = side * (falling - rising) + middle * (below[x + 1] - above[x + 1])
             magnitude[y, x] = np.sqrt(across * across + down * down)
+
+
+@kernel(fastmath=False)
+def _weigh(rgb: Floats, red: np.float32, green: np.float32, blue: np.float32, out: Floats) -> None:
+    for i in range(len(out)):
+        out[i] = rgb[3 * i] * red + rgb[3 * i + 1] * green + rgb[3 * i + 2] * blue
+
+
+@kernel(fastmath=False)
+def _similarity(a: Floats, b: Floats, c: np.float32, out: Floats) -> None:
+    for i in range(len(out)):
+        out[i] = np.float32(1) - (a[i] - b[i]) ** 2 / (a[i] * a[i] + b[i] * b[i] + c)

@@ -1,4 +1,4 @@
-"""The model that both variants of visual information fidelity share.
+"""The model that both pixel-domain variants of visual information fidelity share.
 
 Under each window, the test is the reference times a gain g, plus distortion of variance v. The eye adds noise to both.
 Fidelity is the information about the reference that reaches the brain through the test, over that which reaches it
@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from liqa_classic.planes import empty_plane
 from liqa_classic.scales import to_picture
 from liqa_classic.windows import Moments, local_moments
 from liqa_core import Floats, LiqaError, Map, Score
@@ -41,7 +42,9 @@ def fidelity(
         """What the reference offers and what the test keeps, as two planes in half nats, reduced band by band."""
 
         def of_band(moments: Moments) -> Floats:
-            return reduce(np.log1p(_signal_to_noise(*moments, np.float32(noise), negative_gain)))
+            ratios = empty_plane((2, *moments.covariance.shape))
+            _signal_to_noise(*moments, np.float32(noise), negative_gain, ratios)
+            return reduce(np.log1p(ratios, out=ratios))
 
         return local_moments(of_band, np.asarray(r.plane, precision), np.asarray(t.plane, precision), r.window)
 
@@ -67,12 +70,16 @@ def fidelity(
 
 @kernel(fastmath=False)
 def _signal_to_noise(
-    reference_variance: Floats, test_variance: Floats, covariance: Floats, noise: np.float32, negative_gain: bool
-) -> Floats:
+    reference_variance: Floats,
+    test_variance: Floats,
+    covariance: Floats,
+    noise: np.float32,
+    negative_gain: bool,
+    ratios: Floats,
+) -> None:
     """varR / noise and g²·varR / (v + noise). A flat test needs no case of its own: its covariance is exactly 0."""
     zero = np.float32(0)
     rows, columns = covariance.shape
-    ratios = np.empty((2, rows, columns), np.float32)
     for y in range(rows):
         for x in range(columns):
             variance = reference_variance[y, x] if reference_variance[y, x] >= np.float32(_NIL_VARIANCE) else zero
@@ -81,4 +88,3 @@ def _signal_to_noise(
             distortion = max(test_variance[y, x] - signal, zero)
             ratios[0, y, x] = variance / noise
             ratios[1, y, x] = signal / (distortion + noise)
-    return ratios

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from liqa_classic.planes import Plane
+from liqa_classic.planes import Plane, empty_plane
 from liqa_core import Floats
 from liqa_core.filters import in_parallel, kernel
 
@@ -46,10 +46,15 @@ def _measure(luma: Plane) -> tuple[Floats, float]:
     spectrum = fft.fft2(luma - luma[len(luma) // 2, luma.shape[1] // 2])
 
     def along(orientation: _Orientation) -> tuple[Floats, Floats, float]:
-        responses = fft.ifft2(spectrum * orientation.filters, overwrite_x=True).astype(np.complex64, copy=False)
-        energy, amplitude, finest_power = _local_energy(responses.reshape(len(_WAVELENGTHS), -1))
+        filtered = np.multiply(
+            spectrum, orientation.filters, out=empty_plane(orientation.filters.shape, spectrum.dtype)
+        )
+        responses = fft.ifft2(filtered, overwrite_x=True).astype(np.complex64, copy=False)
+        energy, amplitude, finest_power = empty_plane((3, luma.size))
+        _local_energy(responses.reshape(len(_WAVELENGTHS), -1), energy, amplitude, finest_power)
         threshold = orientation.threshold_gain * math.sqrt(_median(finest_power))
-        return np.maximum(energy - threshold, 0), amplitude, threshold
+        energy -= threshold
+        return np.maximum(energy, 0, out=energy), amplitude, threshold
 
     energies, amplitudes, thresholds = zip(*in_parallel(along, _filter_bank(*luma.shape, luma.dtype)), strict=True)
     congruency = sum(energies) / np.maximum(sum(amplitudes), np.finfo(np.float32).tiny)
@@ -92,11 +97,9 @@ def _median(values: Floats) -> float:
 
 
 @kernel
-def _local_energy(responses: NDArray[np.complex64]) -> tuple[Floats, Floats, Floats]:
+def _local_energy(responses: NDArray[np.complex64], energy: Floats, amplitude: Floats, finest_power: Floats) -> None:
     """Σ (Re(z·ū) - |Im(z·ū)|), Σ |z| and the finest |z|², for responses z whose mean phase has the direction u."""
-    size = responses.shape[1]
-    energy, amplitude, finest_power = np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.float32)
-    for i in range(size):
+    for i in range(responses.shape[1]):
         even = odd = lengths = deviation = np.float32(0)
         for scale in range(len(_WAVELENGTHS)):
             z = responses[scale, i]
@@ -110,4 +113,3 @@ def _local_energy(responses: NDArray[np.complex64]) -> tuple[Floats, Floats, Flo
         energy[i] = (power - deviation) / (np.sqrt(power) + np.float32(_EPSILON))
         amplitude[i] = lengths
         finest_power[i] = responses[0, i].real ** 2 + responses[0, i].imag ** 2
-    return energy, amplitude, finest_power

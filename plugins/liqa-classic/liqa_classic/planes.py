@@ -1,5 +1,6 @@
 """Planes as the kernels take them."""
 
+import math
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -10,10 +11,14 @@ from liqa_core.filters import empty_floats
 Plane: TypeAlias = NDArray[np.floating[Any]]
 Array = TypeVar("Array", bound=NDArray[Any])
 
+# Memory is reused only for the same size, and not below this one.
+_GRAIN = 1 << 16
 
-def empty_plane(shape: tuple[int, ...], precision: DTypeLike) -> NDArray[Any]:
-    """`empty_floats`, in float32 or float64."""
-    return empty_floats((*shape[:-1], shape[-1] * np.dtype(precision).itemsize // 4)).view(precision)
+
+def empty_plane(shape: tuple[int, ...], precision: DTypeLike = np.float32) -> NDArray[Any]:
+    """`empty_floats`, of any precision. Planes of nearly one size, such as bands of rows, share their memory."""
+    size = math.prod(shape) * np.dtype(precision).itemsize // 4
+    return empty_floats((size + -size % _GRAIN,))[:size].view(precision).reshape(shape)
 
 
 def read_only(plane: Array) -> Array:

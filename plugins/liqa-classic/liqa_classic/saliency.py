@@ -6,7 +6,7 @@ import numpy as np
 
 from liqa_classic.features import channel
 from liqa_core import Floats
-from liqa_core.filters import resize
+from liqa_core.filters import empty_floats, resize
 
 _SIZE = 256
 _CENTRE_FREQUENCY, _SIGMA_FREQUENCY = 0.021, 1.34
@@ -33,19 +33,37 @@ def saliency(rgb: Floats) -> Floats:
 
 def _lab(rgb: Floats) -> Floats:
     """Planes of L, a and b from sRGB on a 0..255 scale. The curves extend beyond that range, for PU values."""
-    code = rgb / 255
-    linear = np.where(code <= 0.04045, code / 12.92, ((np.maximum(code, 0) + 0.055) / 1.055) ** 2.4)
-    xyz = np.stack([channel(linear, row) / white for row, white in zip(_SRGB_TO_XYZ, _WHITE, strict=True)])
-    x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), (903.3 * xyz + 16) / 116)
-    return np.stack([116 * y - 16, 500 * (x - y), 200 * (y - z)])
+    linear = _linear(np.divide(rgb, 255, out=empty_floats(rgb.shape)))
+    x, y, z = (_lab_curve(channel(linear, row) / white) for row, white in zip(_SRGB_TO_XYZ, _WHITE, strict=True))
+    return np.stack([116 * y - 16, 500 * (x - y), 200 * (y - z)], out=empty_floats((3, *y.shape)))
+
+
+def _linear(code: Floats) -> Floats:
+    """The sRGB curve. This overwrites `code`."""
+    linear, is_dark = np.maximum(code, 0, out=empty_floats(code.shape)), code <= 0.04045
+    linear += 0.055
+    linear /= 1.055
+    linear **= 2.4
+    np.copyto(linear, np.divide(code, 12.92, out=code), where=is_dark)
+    return linear
+
+
+def _lab_curve(relative: Floats) -> Floats:
+    curved = np.cbrt(relative, out=empty_floats(relative.shape))
+    np.copyto(curved, (903.3 * relative + 16) / 116, where=relative <= 0.008856)
+    return curved
 
 
 def _frequency_prior(lab: Floats) -> Floats:
     """Salient things stand out in a band of middle frequencies."""
     from scipy import fft
 
-    band = fft.irfft2(fft.rfft2(lab) * _log_gabor(), overwrite_x=True)
-    return np.asarray(np.sqrt(np.sum(band**2, axis=0)))
+    power = empty_floats(lab.shape)
+    for plane, out in zip(lab, power, strict=True):
+        spectrum = fft.rfft2(plane)
+        spectrum *= _log_gabor()
+        np.square(fft.irfft2(spectrum, overwrite_x=True), out=out)
+    return np.asarray(np.sqrt(power.sum(axis=0)))
 
 
 @functools.cache

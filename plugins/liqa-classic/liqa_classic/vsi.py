@@ -55,10 +55,8 @@ class Vsi(Metric[_Features]):
 
     def compare(self, reference: _Features, test: Signal) -> Score:
         r, t = reference, self.prepare(test)
-        local = (
-            similarity(r.saliency, t.saliency, _C1)
-            * real_power(similarity(r.gradient, t.gradient, _C2), _GRADIENT_POWER)
-            * real_power(similarity(r.m, t.m, _C3) * similarity(r.n, t.n, _C3), _CHROMA_POWER)
-        )
+        local = similarity(r.saliency, t.saliency, _C1)
+        local *= real_power(similarity(r.gradient, t.gradient, _C2), _GRADIENT_POWER)
+        local *= real_power(similarity(r.m, t.m, _C3) * similarity(r.n, t.n, _C3), _CHROMA_POWER)
         score = weighted_mean(local, np.maximum(r.saliency, t.saliency))
         return Score(score, map=Map(local, "Saliency, gradient and chroma similarity", best=1, worst=0))

@@ -13,8 +13,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from liqa_classic.planes import empty_plane, read_only
 from liqa_core import Floats
-from liqa_core.filters import in_parallel, kernel
+from liqa_core.filters import empty_floats, in_parallel, in_strips, kernel
 
 Outcome = TypeVar("Outcome")
 
@@ -47,14 +48,10 @@ def local_moments(
     band = max(1, _BAND_PIXELS // columns)
 
     def measure(top: int) -> Outcome:
-        rows = slice(top, top + band + border)
-        down = _line_moments(_as_line(reference[rows]), _as_line(test[rows]), columns, window)
-        across = _line_moments(_as_line(down[0]), _as_line(down[1]), 1, window)
-        # A window's (co)variance is that of its columns' means, plus the mean of its columns' own.
-        moments = (
-            _as_plane(of_means, columns, border) + _as_plane(_line_mean(_as_line(own), 1, window), columns, border)
-            for of_means, own in zip(across[2:], down[2:], strict=True)
-        )
+        a, b = (read_only(plane[top : top + band + border].ravel()) for plane in (reference, test))
+        rows = len(a) // columns - border
+        moments = empty_plane((3, rows, columns - border), a.dtype)
+        _band_moments(a, b, window, empty_plane((11, rows * columns), a.dtype), moments)
         return function(Moments(*moments))
 
     return in_parallel(measure, range(0, len(reference) - border, band))
@@ -62,39 +59,49 @@ def local_moments(
 
 def blur_and_decimate(plane: Floats, window: Floats) -> Floats:
     """The local mean at every second row and column."""
-    border, columns = len(window) - 1, plane.shape[1]
-    band = 2 * max(1, _BAND_PIXELS // columns)
-
-    def decimate(top: int) -> Floats:
-        down = _line_mean(_as_line(plane[top : top + band + border]), columns, window)
-        across = _line_mean(_as_line(down.reshape(-1, columns)[::2]), 1, window)
-        return _as_plane(across, columns, border)[:, ::2]
-
-    return np.concatenate(in_parallel(decimate, range(0, len(plane) - border, band)))
-
-
-def _as_plane(line: Floats, columns: int, border: int) -> Floats:
-    """A view of a line of windows as rows, without those that wrap around."""
-    shape = (len(line) + border) // columns, columns - border
-    return np.ndarray(shape, line.dtype, line, strides=(columns * line.itemsize, line.itemsize))
-
-
-def _as_line(plane: Floats) -> Floats:
-    line = plane.ravel()
-    line.flags.writeable = False  # Numba would compile again for a writable array.
-    return line
+    rows, columns = ((side - len(window)) // 2 + 1 for side in plane.shape)
+    means = empty_floats((rows, columns))
+    in_strips(_decimate_strip, rows, read_only(plane.ravel()), plane.shape[1], window, means)
+    return means
 
 
 @kernel(fastmath=_IN_ORDER)
-def _line_moments(a: Floats, b: Floats, stride: int, window: Floats) -> Floats:
+def _band_moments(a: Floats, b: Floats, window: Floats, work: Floats, moments: Floats) -> None:
+    """A window's (co)variance is that of its columns' means, plus the mean of its columns' own."""
+    _, rows, width = moments.shape
+    stride = width + len(window) - 1
+    down, across, mean_of_own = work[:5], work[5:10], work[10]
+    _line_moments(a, b, stride, window, down)
+    _line_moments(down[0], down[1], 1, window, across)
+    for k in range(3):
+        _line_mean(down[2 + k], 1, window, mean_of_own)
+        for y in range(rows):
+            of_means, of_own = across[2 + k, y * stride :], mean_of_own[y * stride :]
+            for x in range(width):
+                moments[k, y, x] = of_means[x] + of_own[x]
+
+
+@kernel(fastmath=_IN_ORDER)
+def _decimate_strip(first: int, end: int, line: Floats, stride: int, window: Floats, means: Floats) -> None:
+    down, across = np.empty(stride, np.float32), np.empty(stride, np.float32)
+    for y in range(first, end):
+        _line_mean(line[2 * y * stride : (2 * y + len(window)) * stride], stride, window, down)
+        _line_mean(down, 1, window, across)
+        for x in range(means.shape[1]):
+            means[y, x] = across[2 * x]
+
+
+@kernel(fastmath=_IN_ORDER)
+def _line_moments(a: Floats, b: Floats, stride: int, window: Floats, moments: Floats) -> None:
     """Both means, both variances and the covariance, under each window that fits along one direction."""
     radius = len(window) // 2
     size = len(a) - 2 * radius * stride
-    moments = np.zeros((5, size), a.dtype)
     for start in range(0, size, _CHUNK):
         chunk = slice(start, min(start + _CHUNK, size))
         mean_a, mean_b = moments[0, chunk], moments[1, chunk]
         var_a, var_b, covariance = moments[2, chunk], moments[3, chunk], moments[4, chunk]
+        for i in range(len(mean_a)):
+            mean_a[i] = mean_b[i] = var_a[i] = var_b[i] = covariance[i] = 0
         centre_a, centre_b = a[start + radius * stride :], b[start + radius * stride :]
         for k in range(radius):
             weight, before, after = window[k], start + k * stride, start + (2 * radius - k) * stride
@@ -114,21 +121,20 @@ def _line_moments(a: Floats, b: Floats, stride: int, window: Floats) -> Floats:
             var_a[i] -= offset_a * offset_a
             var_b[i] -= offset_b * offset_b
             covariance[i] -= offset_a * offset_b
-    return moments
 
 
 @kernel(fastmath=_IN_ORDER)
-def _line_mean(line: Floats, stride: int, window: Floats) -> Floats:
+def _line_mean(line: Floats, stride: int, window: Floats, means: Floats) -> None:
     """The mean under each window that fits along one direction."""
     radius = len(window) // 2
     size = len(line) - 2 * radius * stride
-    means = np.zeros(size, line.dtype)
     for start in range(0, size, _CHUNK):
         mean, centre = means[start : min(start + _CHUNK, size)], line[start + radius * stride :]
+        for i in range(len(mean)):
+            mean[i] = 0
         for k in range(radius):
             weight, before, after = window[k], line[start + k * stride :], line[start + (2 * radius - k) * stride :]
             for i in range(len(mean)):
                 mean[i] += weight * ((before[i] - centre[i]) + (after[i] - centre[i]))
         for i in range(len(mean)):
             mean[i] += centre[i]
-    return means
