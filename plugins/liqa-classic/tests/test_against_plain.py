@@ -215,6 +215,8 @@ PLAIN = {
     "vifp": (Vifp(), vifp),
     "pbvif": (Pbvif(), pbvif),
     "pbvif mirrored": (Pbvif(3, 0.5, "symmetric"), lambda r, t: pbvif(r, t, 3, 0.5, "symmetric")),
+    "pbvif on black": (Pbvif(5, 4.0, "constant"), lambda r, t: pbvif(r, t, 5, 4.0, "constant")),
+    "pbvif at one scale": (Pbvif(1), lambda r, t: pbvif(r, t, 1)),
     "tmqi": (Tmqi(), tmqi),
     "fsimc": (Fsimc(), fsimc),
     "vsi": (Vsi(), vsi),

@@ -6,10 +6,11 @@ import pytest
 
 import liqa_core as liqa
 from liqa_classic import liqa_metrics, pbvif
+from liqa_classic.haarpsi import Haarpsi
 from liqa_core import LiqaError, LiqaNotice, testing
 
 EXPECTED = list(csv.DictReader(Path(__file__).with_name("expected_scores.csv").read_text().splitlines()))
-FULL_REFERENCE = ["ms-ssim", "fsim", "fsimc", "vsi", "mdsi", "gmsd", "vifp", "pbvif", "tmqi"]
+FULL_REFERENCE = [metric.name for metric in liqa_metrics() if metric().needs_reference]
 
 
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: f"{row['pair']} {row['metric']}")
@@ -33,6 +34,12 @@ def test_the_map_shows_where_the_damage_is(pairs, metric):
     change = abs(damaged.map.values - clean.map.values)
     centre = np.argwhere(change > change.max() / 2).mean(axis=0) * 512 / len(change)
     assert centre == pytest.approx([128, 224], abs=12)
+
+
+def test_metrics_that_shrink_the_picture_expect_finer_pixels():
+    shrinking = {metric.name for metric in liqa_metrics() if getattr(metric(), "native_ppd", None) == 60}
+    assert shrinking == {"gmsd", "fsim", "fsimc", "vsi", "mdsi", "haarpsi"}
+    assert Haarpsi(subsample=False).native_ppd == 30
 
 
 def test_contrast_is_that_of_the_light():

@@ -10,6 +10,7 @@ from torch import Tensor
 from liqa_core import LiqaError
 from liqa_lpips.architectures import Architecture
 from liqa_lpips.network import Network
+from liqa_lpips.winograd import transformed_filters
 
 
 def load_network(architecture: Architecture, trunk: Path, heads: Path, device: torch.device) -> Network:
@@ -49,7 +50,12 @@ def _load(architecture: Architecture, trunk: Path, heads: Path, device: torch.de
         raise LiqaError(
             f"{heads} does not hold {content}: their sum is not positive. Replace it with {architecture.heads.address}."
         )
-    return Network(architecture, filters, {key: tensor.flatten().to(device) for key, tensor in state.items()}, device)
+    flat_heads = {key: tensor.flatten().to(device) for key, tensor in state.items()}
+
+    # The first layer has too few inputs to gain. LPIPS keeps the authors' own arithmetic.
+    shortened = architecture.convolutions[1:] if architecture.metric == "DISTS" and device.type == "cpu" else []
+    transformed = {layer: transformed_filters(filters[layer][0]) for layer in shortened}
+    return Network(architecture, filters, transformed, flat_heads, device)
 
 
 def _read(path: Path, shapes: dict[str, tuple[int, ...]], content: str, address: str) -> dict[str, Tensor]:
