@@ -107,8 +107,9 @@ def test_expected_scores(pairs, pair):
 
 
 @pytest.mark.parametrize("metric", [Niqe(), MATLAB], ids=["niqe", "brisque"])
-def test_conformance(metric):
-    testing.check(metric)
+def test_conformance(pairs, metric):
+    # NIQE's model is of photographs: a little noise brings the synthetic picture nearer to it.
+    testing.check(metric, image=pairs["astronaut_noise"][0][:300, :400])
 
 
 @settings(max_examples=12)

@@ -67,14 +67,14 @@ def patch_covariance(band: Floats) -> Doubles:
 
 
 def fit_mixture(covariance: Doubles, grid: Grid, band: Floats, parent: Floats = _NO_PARENT) -> Mixture:
-    """s = yᵀC⁻¹y / N for the neighbourhoods of N values on `grid`. Directions in which C is nil are left out."""
+    """s = yᵀC⁻¹y / N for the neighbourhoods of N values on `grid`. Nil eigenvalues count as 0 and add nothing."""
     eigenvalues, eigenvectors = np.linalg.eigh(covariance)
     kept = eigenvalues >= _NIL_EIGENVALUE * max(eigenvalues[-1], 1)
     whitening = np.zeros((kept.sum(), _MOST_VALUES), np.float32)
     whitening[:, : len(covariance)] = (eigenvectors[:, kept] / np.sqrt(eigenvalues[kept] * len(covariance))).T
     strength = empty_floats(grid.shape)
     in_strips(_strength_of_strip, len(strength), band, parent, whitening, grid.start, grid.step, strength)
-    return Mixture(eigenvalues[kept], strength)
+    return Mixture(np.where(kept, eigenvalues, 0), strength)
 
 
 def fit_distortion(
