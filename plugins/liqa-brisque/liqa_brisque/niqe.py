@@ -51,7 +51,7 @@ class Niqe(Metric):
         found = _fit_gaussian(niqe_features(test.values))
         difference = found.mean - pristine.mean
         precision = np.linalg.pinv((found.covariance + pristine.covariance) / 2, _MATLAB_PINV_TOLERANCE)
-        return math.sqrt(max(difference @ precision @ difference, 0))
+        return math.sqrt(max(float(difference @ precision @ difference), 0))
 
 
 def _fit_gaussian(features: Doubles) -> _Gaussian:

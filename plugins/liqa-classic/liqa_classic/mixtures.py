@@ -54,7 +54,7 @@ def patch_moments(band: Floats, parent: Floats = _NO_PARENT) -> Doubles:
         sums[3 * lower : 3 * lower + 3, 3 * upper : 3 * upper + 3] = block.T
     sums[_PATCH] = sums[:, _PATCH] = with_parent.sum(axis=0)
     size = _MOST_VALUES if parent.size else _PATCH
-    return sums[:size, :size] / (rows * columns)
+    return np.asarray(sums[:size, :size] / (rows * columns))
 
 
 def patch_covariance(band: Floats) -> Doubles:
@@ -63,7 +63,7 @@ def patch_covariance(band: Floats) -> Doubles:
     whole = band.sum(axis=0, dtype=np.float64)
     by_column = [whole - band[np.r_[:top, top + rows : len(band)]].sum(axis=0, dtype=np.float64) for top in range(3)]
     mean = np.array([sums[left : left + columns].sum() for sums in by_column for left in range(3)]) / (rows * columns)
-    return patch_moments(band) - np.outer(mean, mean)
+    return np.asarray(patch_moments(band) - np.outer(mean, mean))
 
 
 def fit_mixture(covariance: Doubles, grid: Grid, band: Floats, parent: Floats = _NO_PARENT) -> Mixture:

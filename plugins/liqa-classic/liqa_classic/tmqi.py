@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from liqa_classic.features import similarity
+from liqa_classic.planes import Plane
 from liqa_classic.scales import MIN_SIZE, pyramid, weighted_map, weighted_product
 from liqa_classic.windows import Moments, gaussian_window, local_moments
 from liqa_core import Floats, LiqaError, Map, Metric, Score, Signal
@@ -80,7 +81,7 @@ def _local_fidelity(stretch: float, frequency: float, moments: Moments) -> Float
     return similarity(_visibility(scene, frequency), _visibility(test, frequency), _C1) * correlation
 
 
-def _visibility(deviation: Floats, frequency: float) -> Floats:
+def _visibility(deviation: Plane, frequency: float) -> Floats:
     """The chance of seeing a local deviation, by Mannos and Sakrison's contrast sensitivity function."""
     from scipy.special import ndtr
 

@@ -37,7 +37,7 @@ def test_the_map_shows_where_the_damage_is(pairs, metric):
 
 
 def test_metrics_that_shrink_the_picture_expect_finer_pixels():
-    shrinking = {metric.name for metric in liqa_metrics() if getattr(metric(), "native_ppd", None) == 60}
+    shrinking = {metric.name for metric in liqa_metrics() if metric().native_ppd == 60}
     assert shrinking == {"gmsd", "fsim", "fsimc", "vsi", "mdsi", "haarpsi"}
     assert Haarpsi(subsample=False).native_ppd == 30
 

@@ -57,8 +57,8 @@ def test_the_authors_scores(pairs, name, net):
 
 
 @pytest.mark.parametrize("net", ["alex", "vgg"])
-def test_conformance(net):
-    testing.check(Lpips(net))
+def test_conformance(pair, net):
+    testing.check(Lpips(net), image=pair[0][:40, :48] if net == "vgg" else None)  # VGG is slow.
 
 
 @pytest.mark.parametrize("net", ["alex", "vgg"])
