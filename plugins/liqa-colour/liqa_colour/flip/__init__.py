@@ -1,0 +1,1 @@
+"""FLIP: linear RGB -> `exposures`, if it is HDR -> `appearance`, through `filters` -> `error` -> the `metric`."""
