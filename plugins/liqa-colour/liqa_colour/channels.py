@@ -12,25 +12,25 @@ f32 = np.float32
 _CUBE_ROOT_BIAS = 709_921_077
 
 
-def mixed(rgb: Floats, matrix: NDArray[np.float64]) -> Floats:
+def mixed(rgb: Floats, matrix: NDArray[np.float64], out: Floats | None = None) -> Floats:
     """The planes of `matrix` times each pixel of (rows, columns, 3). Each row of the matrix must sum to 1."""
-    planes = empty_floats((3, *rgb.shape[:2]))
+    planes = empty_floats((3, *rgb.shape[:2])) if out is None else out
     pixels = rgb.ravel()
     pixels.flags.writeable = False  # Numba would compile once for each kind.
-    _mix(pixels, matrix.astype(f32), planes.reshape(3, -1))
+    _mix(pixels, matrix.astype(f32), *(plane.reshape(-1) for plane in planes))
     return planes
 
 
 @kernel(fastmath={"contract"})
-def _mix(rgb: Floats, matrix: Floats, planes: Floats) -> None:
+def _mix(rgb: Floats, matrix: Floats, first: Floats, second: Floats, third: Floats) -> None:
     """Working from the differences to green leaves a grey exactly grey, where rounding would give it a hue."""
     (red_0, _, blue_0), (red_1, _, blue_1), (red_2, _, blue_2) = matrix[0], matrix[1], matrix[2]
-    for i in range(planes.shape[1]):
+    for i in range(first.size):
         green = rgb[3 * i + 1]
         red, blue = rgb[3 * i] - green, rgb[3 * i + 2] - green
-        planes[0, i] = green + red_0 * red + blue_0 * blue
-        planes[1, i] = green + red_1 * red + blue_1 * blue
-        planes[2, i] = green + red_2 * red + blue_2 * blue
+        first[i] = green + red_0 * red + blue_0 * blue
+        second[i] = green + red_1 * red + blue_1 * blue
+        third[i] = green + red_2 * red + blue_2 * blue
 
 
 @kernel(fastmath={"contract"})

@@ -16,6 +16,9 @@ _COEFFICIENTS = {"aces": (0.9036, 0.018, 0.8748, 0.354, 0.14), "hable": (0.23168
 # The value that each curve takes to 0.85.
 _BRIGHT = {"aces": 2.118872324, "hable": 3.127749278, "reinhard": 17 / 3}
 _LUMINANCE = f32(0.2126), f32(0.7152), f32(0.0722)
+# Relative light that passed through no display has its white at this many cd/m². Exposures and the floor of the median
+# are in the file's own unit, as the authors' are.
+_WHITE = 203
 _LEAST_MEDIAN = 2.0**-23
 # Every curve is level long before this, and its square still fits in float32.
 _GREATEST_VALUE = f32(1e15)
@@ -25,20 +28,21 @@ def exposures(reference: Floats, curve: ToneCurve) -> list[float]:
     """In stops: from the one that makes the brightest pixel bright, to the one that does so for the median."""
     luminance = empty_floats((reference.size // 3,))
     _fill_luminance(reference.ravel(), luminance)
-    greatest, middle = float(luminance.max()), luminance.size // 2
+    greatest, middle = _WHITE * float(luminance.max()), luminance.size // 2
     if greatest == 0:
         raise LiqaError(
             "The reference is all black, so HDR-FLIP has no exposure for it. "
             f"Show both images on a display ({option_text('display')}), or use delta-e-itp."
         )
     luminance.partition(middle)
-    first, last = (math.log2(_BRIGHT[curve] / y) for y in (greatest, max(float(luminance[middle]), _LEAST_MEDIAN)))
+    median = max(_WHITE * float(luminance[middle]), _LEAST_MEDIAN)
+    first, last = math.log2(_BRIGHT[curve] / greatest), math.log2(_BRIGHT[curve] / median)
     return [float(stops) for stops in np.linspace(first, last, max(2, math.ceil(last - first)))]
 
 
 def tone_mapped(light: Floats, stops: float, curve: ToneCurve) -> Floats:
     """Linear RGB in 0..1. Negative light, of colours outside BT.709, counts as 0."""
-    rgb, gain = empty_floats(light.shape), f32(min(2.0**stops, 1e38))
+    rgb, gain = empty_floats(light.shape), f32(min(_WHITE * 2.0**stops, 1e38))
     if curve == "reinhard":
         _reinhard(light.ravel(), gain, rgb.reshape(-1))
     else:

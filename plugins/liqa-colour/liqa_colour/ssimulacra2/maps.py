@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from liqa_core import Floats
-from liqa_core.filters import empty_floats, kernel
+from liqa_core.filters import kernel
 
 f32 = np.float32
 
@@ -21,107 +21,123 @@ _FEEDBACKS = f32(2 * math.cos(math.pi / 10)), f32(2 * math.cos(3 * math.pi / 10)
 # Output i takes in the samples i + 4 and i - 6.
 _LEAD, _SPAN = 4, 10
 _STABILISER = f32(0.0009)
-# So many rows are blurred side by side, which lets a recursion along them use vector instructions.
-_BAND = 16
+# The side of a tile. Its lines are blurred side by side, which lets the recursion use vector instructions.
+_TILE = 64
+# Tiles are flat, as loops compile best when the distance between two lines is a constant.
+_AREA, _HISTORY = _TILE * _TILE, _SPAN * _TILE
 
 
 def error_norms(reference: Floats, test: Floats, with_structure: bool) -> NDArray[np.float64]:
     """The 1-norms and the 4-norms, as (2, 3), of the maps of changed structure, added detail and lost detail.
 
-    Structure takes three of the five blurs. Without it, its norms are 0.
+    The planes to blur are the moments r, t, r², t² and r·t. Only structure needs the last three, and without it its
+    norms are 0.
     """
-    moments, width = 5 if with_structure else 2, reference.shape[1]
-    columns = empty_floats((_SPAN + width + _LEAD, moments * _BAND))
-    rows = empty_floats((_SPAN + _BAND, moments * width))
-    means = _sum_maps(reference, test, columns, rows) / reference.size
+    means = _sum_maps(reference, test, 5 if with_structure else 2) / reference.size
     return np.array([means[0], means[1] ** 0.25])
 
 
 @kernel(fastmath={"contract"})
-def _sum_maps(reference: Floats, test: Floats, columns: Floats, rows: Floats) -> NDArray[np.float64]:
-    """Go down the planes in bands. `columns` holds a band on its side, and `rows` is a ring of the latest rows.
+def _sum_maps(reference: Floats, test: Floats, moments: int) -> NDArray[np.float64]:
+    """Go through the planes tile by tile, so that all stays in the cache. Each line's recursion is carried on.
 
-    In both, the moments r, t, r², t² and r·t lie side by side.
+    A blur lags by `_LEAD`, so the tile that comes out lies that far above and to the left of the one that goes in.
     """
     height, width = reference.shape
-    sums, maps = np.zeros((2, 3)), np.zeros((3, width), f32)
-    state, blurred = np.zeros((2, 3, rows.shape[1]), f32), np.empty((1, rows.shape[1]), f32)
-    rows.fill(0)
-    for top in range(0, height + _LEAD, _BAND):
-        _lay_moments_on_side(reference, test, top, columns)
-        _blur_band(columns)
-        _stand_upright(columns, top, rows)
-        for y in range(top, min(top + _BAND, height + _LEAD)):
-            _recurse(rows, (y - _SPAN) % len(rows), y % len(rows), state, y, blurred, 0)
-            if y >= _LEAD:
-                _fill_maps(reference[y - _LEAD], test[y - _LEAD], blurred.reshape(-1, width), maps)
-                _add_powers(maps, sums)
+    memory = _HISTORY + 2 * 3 * _TILE
+    of_columns = np.zeros(((width + _LEAD) // _TILE + 1, moments, memory), f32)
+    tiles, spare, lines = np.empty((moments, _AREA), f32), np.empty(_AREA, f32), np.empty(_HISTORY + _AREA, f32)
+    sums, maps = np.zeros((2, 3)), np.zeros((3, _AREA), f32)
+    for top in range(0, height + _LEAD, _TILE):
+        of_rows = np.zeros((moments, memory), f32)
+        for left in range(0, width + _LEAD, _TILE):
+            _cut(reference, top, left, tiles[0])
+            _cut(test, top, left, tiles[1])
+            if moments > 2:
+                _fill_products(tiles)
+            for moment in range(moments):
+                _transpose(tiles[moment], lines[_HISTORY:])
+                _recurse(lines, of_rows[moment], spare)
+                _transpose(spare, lines[_HISTORY:])
+                _recurse(lines, of_columns[left // _TILE, moment], tiles[moment])
+            _fill_maps(reference, test, top - _LEAD, left - _LEAD, tiles, maps)
+            _add_powers(maps, sums)
     return sums
 
 
+@kernel(fastmath={"contract"})
+def _recurse(lines: Floats, memory: Floats, out: Floats) -> None:
+    """Sum three sequences y = gain · (leaving + entering) + (feedback · last y - y before last), down a tile.
+
+    `lines` has room for `_SPAN` lines, and then the tile. `memory` carries the last lines and each y to the next tile.
+    """
+    y = memory[_HISTORY:]
+    for i in range(_HISTORY):
+        lines[i], memory[i] = memory[i], lines[_AREA + i]
+    for start in range(0, _AREA, 2 * _TILE):
+        for lane in range(_TILE):
+            # In two steps at a time, the older y and the newer one end up in their own places again.
+            i = start + lane
+            out[i] = _advance(lines[i] + lines[i + _HISTORY], y, lane, lane + 3 * _TILE)
+            out[i + _TILE] = _advance(lines[i + _TILE] + lines[i + _TILE + _HISTORY], y, lane + 3 * _TILE, lane)
+
+
 @kernel(fastmath={"contract"}, forceinline=True)
-def _recurse(lines: Floats, leaving: int, entering: int, state: Floats, step: int, out: Floats, into: int) -> None:
-    """One step of three sequences y = gain · (leaving + entering) + (feedback · last y - y before last), summed."""
-    last, before = step & 1, ~step & 1
-    for i in range(lines.shape[1]):
-        ends = lines[leaving, i] + lines[entering, i]
-        first = _GAINS[0] * ends + (_FEEDBACKS[0] * state[last, 0, i] - state[before, 0, i])
-        second = _GAINS[1] * ends + (_FEEDBACKS[1] * state[last, 1, i] - state[before, 1, i])
-        third = _GAINS[2] * ends - state[before, 2, i]
-        state[before, 0, i], state[before, 1, i], state[before, 2, i] = first, second, third
-        out[into, i] = first + (second + third)
-
-
-@kernel(fastmath={"contract"})
-def _lay_moments_on_side(reference: Floats, test: Floats, top: int, columns: Floats) -> None:
-    height, width = reference.shape
-    count = max(0, min(_BAND, height - top))
-    columns[:_SPAN] = 0
-    columns[_SPAN + (width if count == _BAND else 0) :] = 0
-    r, t, out = reference[top:], test[top:], columns[_SPAN:]
-    for x in range(width):
-        for k in range(count):
-            out[x, k], out[x, _BAND + k] = r[k, x], t[k, x]
-    if columns.shape[1] > 2 * _BAND:
-        for x in range(width):
-            for k in range(count):
-                a, b = out[x, k], out[x, _BAND + k]
-                out[x, 2 * _BAND + k], out[x, 3 * _BAND + k], out[x, 4 * _BAND + k] = a * a, b * b, a * b
-
-
-@kernel(fastmath={"contract"})
-def _blur_band(columns: Floats) -> None:
-    """Each output takes the place of the sample that leaves, so column x ends up at x + `_LEAD`."""
-    state = np.zeros((2, 3, columns.shape[1]), f32)
-    for x in range(len(columns) - _SPAN):
-        _recurse(columns, x, x + _SPAN, state, x, columns, x)
+def _advance(ends: np.float32, y: Floats, older: int, newer: int) -> np.float32:
+    """Each sequence's next value takes the place of its older one. The third has no feedback."""
+    y[older] = first = _GAINS[0] * ends + (_FEEDBACKS[0] * y[newer] - y[older])
+    y[older + _TILE] = second = _GAINS[1] * ends + (_FEEDBACKS[1] * y[newer + _TILE] - y[older + _TILE])
+    y[older + 2 * _TILE] = third = _GAINS[2] * ends - y[older + 2 * _TILE]
+    return f32(first + (second + third))
 
 
 @kernel
-def _stand_upright(columns: Floats, top: int, rows: Floats) -> None:
-    blurred = columns[_LEAD:-_SPAN]
-    width = len(blurred)
-    for start in range(0, width, 64):
-        tile = blurred[start : start + 64]
-        for lane in range(columns.shape[1]):
-            moment, k = divmod(lane, _BAND)
-            y, left = (top + k) % (_SPAN + _BAND), np.uint64(moment * width + start)
-            for x in range(len(tile)):
-                rows[y, left + np.uint64(x)] = tile[x, lane]
+def _cut(plane: Floats, top: int, left: int, tile: Floats) -> None:
+    """With zeros beyond the plane."""
+    rows, columns = min(_TILE, len(plane) - top), min(_TILE, plane.shape[1] - left)
+    if rows < _TILE or columns < _TILE:
+        tile.fill(0)
+    for y in range(rows):
+        row = plane[top + y, left:]
+        for x in range(columns):
+            tile[y * _TILE + x] = row[x]
+
+
+@kernel
+def _fill_products(tiles: Floats) -> None:
+    for i in range(_AREA):
+        r, t = tiles[0, i], tiles[1, i]
+        tiles[2, i], tiles[3, i], tiles[4, i] = r * r, t * t, r * t
+
+
+@kernel
+def _transpose(tile: Floats, out: Floats) -> None:
+    for y in range(_TILE):
+        for x in range(_TILE):
+            out[y * _TILE + x] = tile[x * _TILE + y]
 
 
 @kernel(fastmath={"contract"})
-def _fill_maps(reference: Floats, test: Floats, blurred: Floats, maps: Floats) -> None:
-    for x in range(reference.size):
-        detail = (f32(1) + abs(test[x] - blurred[1, x])) / (f32(1) + abs(reference[x] - blurred[0, x])) - f32(1)
-        maps[1, x], maps[2, x] = max(detail, f32(0)), max(-detail, f32(0))
-    if len(blurred) > 2:
-        for x in range(reference.size):
-            mean_r, mean_t = blurred[0, x], blurred[1, x]
-            variances = (blurred[2, x] - mean_r * mean_r) + (blurred[3, x] - mean_t * mean_t)
-            covariance = blurred[4, x] - mean_r * mean_t
-            similarity = (f32(1) - (mean_r - mean_t) ** 2) * (f32(2) * covariance + _STABILISER)
-            maps[0, x] = max(f32(1) - similarity / (variances + _STABILISER), f32(0))
+def _fill_maps(reference: Floats, test: Floats, top: int, left: int, blurred: Floats, maps: Floats) -> None:
+    """Of the tile whose corner is at `top` and `left`. Beyond the planes they are 0."""
+    first_row, end_row = max(top, 0), min(top + _TILE, len(test))
+    first_column, end_column = max(left, 0), min(left + _TILE, test.shape[1])
+    if end_row - first_row < _TILE or end_column - first_column < _TILE:
+        maps.fill(0)
+    for y in range(first_row, end_row):
+        r, t = reference[y, first_column:end_column], test[y, first_column:end_column]
+        start = np.uint64((y - top) * _TILE + first_column - left)
+        for x in range(np.uint64(r.size)):
+            i = start + x
+            detail = (f32(1) + abs(t[x] - blurred[1, i])) / (f32(1) + abs(r[x] - blurred[0, i])) - f32(1)
+            maps[1, i], maps[2, i] = max(detail, f32(0)), max(-detail, f32(0))
+        if len(blurred) > 2:
+            for i in range(start, start + np.uint64(r.size)):
+                mean_r, mean_t = blurred[0, i], blurred[1, i]
+                variances = (blurred[2, i] - mean_r * mean_r) + (blurred[3, i] - mean_t * mean_t)
+                covariance = blurred[4, i] - mean_r * mean_t
+                similarity = (f32(1) - (mean_r - mean_t) ** 2) * (f32(2) * covariance + _STABILISER)
+                maps[0, i] = max(f32(1) - similarity / (variances + _STABILISER), f32(0))
 
 
 @kernel

@@ -28,19 +28,20 @@ def _xyb(rgb: Floats) -> Floats:
     planes = empty_floats((3, *rgb.shape[:2]))
 
     def convert(rows: slice) -> None:
-        lms = mixed(rgb[rows], _BT709_TO_LMS)
-        biased_cube_root_in_place(lms, _OPSIN_BIAS)
-        _lms_to_xyb(lms.reshape(3, -1), *(plane[rows].reshape(-1) for plane in planes))
+        lms = [plane.reshape(-1) for plane in mixed(rgb[rows], _BT709_TO_LMS, out=planes[:, rows])]
+        for plane in lms:
+            biased_cube_root_in_place(plane, _OPSIN_BIAS)
+        _lms_to_xyb_in_place(*lms)
 
     in_blocks(convert, rgb.shape)
     return planes
 
 
 @kernel(fastmath={"contract"})
-def _lms_to_xyb(lms: Floats, x: Floats, y: Floats, b: Floats) -> None:
+def _lms_to_xyb_in_place(x: Floats, y: Floats, b: Floats) -> None:
     """With the offsets and the scale that bring each plane into about 0..1."""
     for i in range(x.size):
-        long, medium, short = lms[0, i], lms[1, i], lms[2, i]
+        long, medium, short = x[i], y[i], b[i]
         x[i] = f32(7) * (long - medium) + f32(0.42)
         y[i] = f32(0.5) * (long + medium) + f32(0.01)
         b[i] = short - f32(0.5) * (long + medium) + f32(0.55)
