@@ -122,7 +122,7 @@ def _chroma_weight(chroma: np.float32) -> np.float32:
 def _hue_rises(a1: np.float32, b1: np.float32, a2: np.float32, b2: np.float32) -> np.bool_:
     """Whether the short way from the first hue to the second is up. Between opposite hues, it does not cross 0°."""
     is_below_180 = (b1 > 0) | ((b1 == 0) & (a1 > 0))
-    return (a1 * b2 > b1 * a2) | ((a1 * b2 == b1 * a2) & is_below_180)
+    return np.bool_((a1 * b2 > b1 * a2) | ((a1 * b2 == b1 * a2) & is_below_180))
 
 
 @_step

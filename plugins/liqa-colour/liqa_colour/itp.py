@@ -72,7 +72,7 @@ def _pq(light: NDArray[np.float64]) -> NDArray[np.float64]:
 @functools.cache
 def _pq_table() -> Floats:
     """Its steps cover every finite float32 that is not negative."""
-    bits = np.arange(0, f32(np.inf).view(np.int32), 1 << _LOW_BITS, np.int32)
+    bits = np.arange(0, int(f32(np.inf).view(np.int32)), 1 << _LOW_BITS, dtype=np.int32)
     return _pq(np.append(bits.view(f32).astype(np.float64), 2.0**128)).astype(f32)
 
 

@@ -55,7 +55,13 @@ def test_flip_maps(pairs, pair, samples):
 @pytest.mark.parametrize(
     ("rows", "columns", "ppd", "figure"),
     [
-#SIZES
+        (1, 1, 67, 0.3615451),
+        (1, 40, 67, 0.3485693),
+        (37, 2, 67, 0.3994779),
+        (9, 11, 300, 0.2170325),
+        (130, 257, 2, 0.2044936),
+        (130, 257, 7.5, 0.2037762),
+        (257, 130, 150, 0.1007566),
     ],
 )
 def test_flip_at_other_sizes_and_distances(pairs, rows, columns, ppd, figure):
@@ -67,7 +73,10 @@ def test_flip_at_other_sizes_and_distances(pairs, rows, columns, ppd, figure):
 @pytest.mark.parametrize(
     ("curve", "black_rows", "figure", "first", "last", "count"),
     [
-#HDR
+        ("aces", 0, 0.284421, -9.075885, -6.538829, 3),
+        ("hable", 0, 0.2687416, -8.514057, -5.977001, 3),
+        ("reinhard", 0, 0.2574121, -7.656681, -5.119626, 3),
+        ("aces", 90, 0.0961221, -8.666243, 24.083298, 33),
     ],
 )
 def test_hdr_flip(curve, black_rows, figure, first, last, count):

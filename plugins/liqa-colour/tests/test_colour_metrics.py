@@ -8,7 +8,9 @@ from liqa_colour import Ciede2000, DeltaEItp, Flip, Ssimulacra2, blocks
 from liqa_core import LiqaError, Signal
 from liqa_core.testing import check
 
-every_metric = pytest.mark.parametrize("metric", [Ssimulacra2(), Flip(), Ciede2000(), DeltaEItp()], ids=lambda m: m.name)
+every_metric = pytest.mark.parametrize(
+    "metric", [Ssimulacra2(), Flip(), Ciede2000(), DeltaEItp()], ids=lambda m: m.name
+)
 with_a_map = pytest.mark.parametrize("metric", [Flip(), Ciede2000(), DeltaEItp()], ids=lambda m: m.name)
 every_origin = pytest.mark.parametrize("origin", ["codes", "light"])
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import ndimage
-from skimage import color
+from skimage import color, data
 
 from liqa_colour import DeltaEItp, Ssimulacra2, ciede2000, itp
 from liqa_colour.channels import lab_curve_in_place
@@ -30,7 +30,9 @@ def delta_e_2000(first, second):
 
 
 def test_ciede2000_on_the_published_pairs():
-    first, second, published = np.hsplit(np.loadtxt(Path(__file__).with_name("ciede2000_pairs.csv"), delimiter=","), [3, 6])
+    first, second, published = np.hsplit(
+        np.loadtxt(Path(__file__).with_name("ciede2000_pairs.csv"), delimiter=","), [3, 6]
+    )
     assert len(published) == 34
     np.testing.assert_allclose(delta_e_2000(first, second), published[:, 0], atol=1e-4, rtol=0)
     np.testing.assert_allclose(delta_e_2000(second, first), published[:, 0], atol=1e-4, rtol=0)
@@ -73,12 +75,26 @@ def test_the_separable_filter(width, down, along):
     np.testing.assert_allclose(out, ndimage.correlate(plane, np.outer(down, along), mode="nearest")[10:15], rtol=1e-5)
 
 
-def plain_norms(r, t):
-    def blur(plane):
-        return ndimage.correlate(plane, np.outer(NINE_TAPS, NINE_TAPS), mode="constant")
+def nine_taps(plane):
+    return ndimage.correlate(plane, np.outer(NINE_TAPS, NINE_TAPS), mode="constant")
 
+
+def recursion(plane):
+    """Along the rows and then down the columns. A fused multiply-add is exact in float64, and is rounded once."""
+    gains = np.float32([[0.055295235726], [-0.058836687027], [0.012955819111]]).astype(float)
+    feedbacks = np.float32(2 * np.cos([[np.pi / 10], [3 * np.pi / 10], [np.pi / 2]])).astype(float)
+    for _ in range(2):
+        x = np.pad(np.float32(plane).T, [(10, 4), (0, 0)])
+        y = [np.zeros((3, x.shape[1]), np.float32)] * 2
+        for ends in x[:-10] + x[10:]:
+            y.append(np.float32(gains * ends + np.float32(feedbacks * y[-1] - y[-2])))
+        plane = np.array([first + (second + third) for first, second, third in y[6:]])
+    return plane.astype(float)
+
+
+def plain_norms(r, t, blur=nine_taps):
     mean_r, mean_t = blur(r), blur(t)
-    variances, covariance = blur(r * r + t * t) - mean_r**2 - mean_t**2, blur(r * t) - mean_r * mean_t
+    variances, covariance = blur(r * r) + blur(t * t) - mean_r**2 - mean_t**2, blur(r * t) - mean_r * mean_t
     structure = 1 - (1 - (mean_r - mean_t) ** 2) * (2 * covariance + 0.0009) / (variances + 0.0009)
     detail = (1 + abs(t - mean_t)) / (1 + abs(r - mean_r)) - 1
     maps = np.maximum([structure, detail, -detail], 0)
@@ -105,11 +121,22 @@ def test_the_recursion_has_nine_taps_across_the_edges_of_tiles(shape):
     np.testing.assert_allclose(error_norms(*pair, with_structure=False), expected * [0, 1, 1], rtol=1e-4)
 
 
-@pytest.mark.parametrize(("rows", "columns", "scales"), [(8, 8, 2), (14, 99, 2), (31, 15, 3), (57, 70, 5), (113, 115, 6)])
+def test_the_recursion_keeps_its_rounding_across_the_edges_of_tiles():
+    ramp = np.add.outer(np.linspace(0, 0.4, 150), np.linspace(0.2, 0.6, 400))
+    pair = np.float32([ramp, ramp + np.random.default_rng(0).normal(0, 1e-3, ramp.shape)])
+    expected = plain_norms(*pair.astype(float), recursion)
+    assert expected[1, 0] > 1.5 * plain_norms(*pair.astype(float))[1, 0]
+    np.testing.assert_allclose(error_norms(*pair, with_structure=True), expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "scales"), [(8, 8, 2), (14, 99, 2), (31, 15, 3), (57, 70, 5), (113, 115, 6)]
+)
 def test_ssimulacra2_with_fewer_scales_and_odd_sides(rows, columns, scales):
     random = np.random.default_rng(0)
-    reference = random.uniform(-0.05, 1, (rows, columns, 3))
-    pair = r, t = reference, reference + random.normal(0, 0.1, reference.shape)
+    # Noise alone would leave the coarse scales flat and alike, where only the recursion's rounding counts.
+    reference = data.astronaut()[::4, ::4][:rows, :columns] / 255 - 0.05
+    pair = r, t = reference, np.roll(reference, 2, axis=1) + random.normal(0, 0.1, reference.shape)
     norms = []
     for _ in range(scales):
         norms.append([plain_norms(*planes) for planes in zip(plain_xyb(r), plain_xyb(t), strict=True)])

@@ -47,13 +47,17 @@ def filters_at(ppd: float) -> Filters:
     sigma = 0.041 * ppd
     offsets = np.arange(-math.ceil(3 * sigma), math.ceil(3 * sigma) + 1) / sigma
     bell = np.exp(-(offsets**2) / 2)
-    smooth, edge, point = (bell / bell.sum()).astype(f32), _balanced(-offsets * bell), _balanced((offsets**2 - 1) * bell)
+    smooth, edge, point = (
+        (bell / bell.sum()).astype(f32),
+        _balanced(-offsets * bell),
+        _balanced((offsets**2 - 1) * bell),
+    )
     return Filters(radius, achromatic, red_green, (wide, narrow), smooth, edge, point)
 
 
 def _balanced(taps: NDArray[np.float64]) -> Floats:
     """The positive taps sum to 1, and the negative ones to -1."""
-    return (taps / np.where(taps > 0, taps[taps > 0].sum(), -taps[taps < 0].sum())).astype(f32)
+    return np.asarray(taps / np.where(taps > 0, taps[taps > 0].sum(), -taps[taps < 0].sum()), f32)
 
 
 @kernel

@@ -132,7 +132,8 @@ def _fill_maps(reference: Floats, test: Floats, top: int, left: int, blurred: Fl
             detail = (f32(1) + abs(t[x] - blurred[1, i])) / (f32(1) + abs(r[x] - blurred[0, i])) - f32(1)
             maps[1, i], maps[2, i] = max(detail, f32(0)), max(-detail, f32(0))
         if len(blurred) > 2:
-            for i in range(start, start + np.uint64(r.size)):
+            for x in range(np.uint64(r.size)):
+                i = start + x
                 mean_r, mean_t = blurred[0, i], blurred[1, i]
                 variances = (blurred[2, i] - mean_r * mean_r) + (blurred[3, i] - mean_t * mean_t)
                 covariance = blurred[4, i] - mean_r * mean_t
