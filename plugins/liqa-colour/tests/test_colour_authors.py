@@ -41,6 +41,23 @@ def test_scores(pairs, reference_display, metric, condition, pair, figure, toler
 
 
 @pytest.mark.parametrize(
+    ("rows", "columns", "figure"),
+    [
+        (8, 8, 92.4274),
+        (14, 99, 88.0891),
+        (15, 15, 77.7635),
+        (29, 300, -23.9212),
+        (300, 57, 49.0021),
+        (112, 112, 46.0038),
+        (113, 113, 67.1151),
+    ],
+)
+def test_ssimulacra2_with_each_number_of_scales(pairs, rows, columns, figure):
+    crops = (picture[100 : 100 + rows, :columns] for picture in pairs["astronaut_noise"])
+    assert scored(*crops, "ssimulacra2").score == pytest.approx(figure, abs=0.05)
+
+
+@pytest.mark.parametrize(
     ("pair", "samples"),
     [
         ("coffee_blur", {(0, 0): 0.023299, (133, 200): 0.127482, (200, 300): 0.142962, (399, 599): 0.116002}),
