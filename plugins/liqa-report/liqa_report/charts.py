@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from liqa_report.axes import LuxAxis, ScoreAxis
-from liqa_report.conditions import Condition, names_of
+from liqa_report.conditions import Condition, condition_of, names_of
 from liqa_report.summary import Scored, Summary, merged
 from liqa_report.survey import Survey
 from liqa_report.wording import clipped, counted, lux_text
@@ -78,6 +78,7 @@ class Chart:
     metric: str
     higher_is_better: bool
     worst: Scored
+    worst_condition: str
     findings: list[Finding] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
     ranges: list[Range] = field(default_factory=list)
@@ -112,8 +113,11 @@ def charts_of(survey: Survey) -> list[Chart]:
 
 
 def _chart(survey: Survey, metric: str, worst: Scored, max_points: int) -> Chart:
-    chart = Chart(metric, survey.higher_is_better[metric], worst)
-    series = _series(survey, metric)
+    worst_condition = condition_of(worst.result, survey.pins)
+    conditions = [group.condition for group in survey.summaries if group.metric == metric and group.condition]
+    names = names_of([*conditions, worst_condition])
+    chart = Chart(metric, survey.higher_is_better[metric], worst, names[worst_condition])
+    series = _series(survey, metric, names)
     is_swept = len({point.lux for one in series for point in one.points}) > 1 and any(one.stretches for one in series)
     curves = [one for one in series if is_swept and one.points]
     chart.findings = _findings(curves, chart.higher_is_better)
@@ -130,12 +134,11 @@ def _chart(survey: Survey, metric: str, worst: Scored, max_points: int) -> Chart
     return chart
 
 
-def _series(survey: Survey, metric: str) -> list[Series]:
+def _series(survey: Survey, metric: str, names: dict[Condition, str]) -> list[Series]:
     levels: dict[tuple[Condition, str | None], dict[float | None, Summary]] = defaultdict(dict)
     for group, summary in survey.summaries.items():
         if group.metric == metric and group.condition:
             levels[group.condition, group.transform][group.lux] = summary
-    names = names_of(condition for condition, _ in levels)
     return [
         Series(names[condition], clipped(transform or ""), summaries)
         for (condition, transform), summaries in levels.items()

@@ -1,4 +1,4 @@
-"""The lines to cite, with those that differ only in their ambient light made one."""
+"""The lines to cite, with those that differ only in their ambient light or their images' colours made one."""
 
 import functools
 from dataclasses import replace
@@ -10,7 +10,8 @@ MAX_LINES, MAX_LEVELS, MAX_LENGTH = 60, 24, 1000
 
 
 class Citations:
-    def __init__(self) -> None:
+    def __init__(self, *, pins_lux: bool) -> None:
+        self._pins_lux = pins_lux
         self.is_complete = True
         self._levels: dict[Citation, set[float]] = {}
 
@@ -21,7 +22,7 @@ class Citations:
 
     def add(self, result: Result) -> None:
         citation = result.citation
-        line = _without_levels(citation) if result.condition else Citation(citation.subject)
+        line = _shared_part(citation, self._pins_lux) if result.condition else Citation(citation.subject)
         if line not in self._levels and len(self._levels) == MAX_LINES:
             self.is_complete = False
             return
@@ -33,5 +34,8 @@ class Citations:
 
 
 @functools.lru_cache(64)
-def _without_levels(citation: Citation) -> Citation:
-    return replace(citation, lux=())
+def _shared_part(citation: Citation, pins_lux: bool) -> Citation:
+    reference = citation.reference
+    for lux in () if pins_lux else citation.lux:
+        reference = reference.replace(f" at {lux:g} lux", " in the same light")
+    return replace(citation, lux=(), colour="", reference=reference)

@@ -1,13 +1,15 @@
 """A result's condition less its ambient light: what stays the same along a curve, or along the slider."""
 
 import functools
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from liqa_core import Result
-from liqa_report.wording import clipped, lux_text
+from liqa_report.wording import clipped, lux_text, option_phrase
 
-_OPTIONS = ("distance", "auto_brightness", "reflection", "reflection_map", "reflection_mode", "luminance_only")
+# Every other key of a result's condition is a viewing option, whether or not this release knows of it.
+_NOT_OPTIONS = frozenset({"display", "lux", "reference", "encoder", "pixels_per_degree", "summary"})
 
 
 class Condition(NamedTuple):
@@ -45,7 +47,11 @@ def condition_of(result: Result, pins: frozenset[str]) -> Condition:
         reference.get("display") if "display" in pins else None,
         reference.get("lux") if "lux" in pins else None,
         condition["encoder"],
-        *map(condition.get, _OPTIONS),
+        tuple(
+            (key, json.dumps(value, ensure_ascii=False) if isinstance(value, list | tuple | dict) else value)
+            for key, value in condition.items()
+            if value is not None and key not in _NOT_OPTIONS
+        ),
     )
 
 
@@ -66,22 +72,10 @@ def _condition(
     pinned_display: str | None,
     pinned_lux: float | None,
     encoder: str | None,
-    distance: float | None,
-    auto_brightness: bool | None,
-    reflection: bool,
-    reflection_map: str | None,
-    reflection_mode: str | None,
-    luminance_only: bool,
+    options: tuple[tuple[str, Any], ...],
 ) -> Condition:
     pin = (f" on {pinned_display}" if pinned_display else "") + (
         "" if pinned_lux is None else f" at {lux_text(pinned_lux)} lux"
     )
-    options = (
-        distance and f"from {distance:g} m",
-        {True: "auto brightness", False: "fixed brightness", None: ""}[auto_brightness],
-        not reflection and "no reflection",
-        reflection_map and f"reflecting {reflection_map} ({reflection_mode})",
-        luminance_only and "luminance only",
-    )
-    said = tuple(option for option in options if isinstance(option, str) and option)
+    said = tuple(filter(None, (option_phrase(key, value) for key, value in options)))
     return Condition(display or STORED_LIGHT, pin and f"reference{pin}", said, encoder or "")

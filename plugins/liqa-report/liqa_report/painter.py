@@ -92,15 +92,16 @@ class Painter:
             self._crops[index] = pictures.telling_crop(reference, test)
         for role, seen in (("reference", reference), ("test", test)):
             if seen and role not in self._drawn.get((index, lux), ()):
-                self._send("frame", index, lux, {role: self._preview(seen, self._crops[index])})
+                is_dark = any(map(pictures.is_mostly_shadow, filter(None, (reference, test))))
+                self._send("frame", index, lux, {role: self._preview(seen, self._crops[index], is_dark)})
                 self._drawn.setdefault((index, lux), set()).add(role)
         self._started = self._started or time.monotonic()
         return view.map, test
 
-    def _preview(self, seen: Simulation, crop: pictures.Crop | None) -> dict[str, Any]:
+    def _preview(self, seen: Simulation, crop: pictures.Crop | None, is_dark: bool) -> dict[str, Any]:
         return {
-            "whole": self._picture(pictures.overview(seen)),
-            "detail": crop and self._picture(pictures.detail(seen, crop)),
+            **self._whole_and_detail(seen, crop, lifted=False),
+            "lifted": self._whole_and_detail(seen, crop, lifted=True) if is_dark else None,
             "corner": crop and [crop.left, crop.top],
             "size": seen.light.shape[1::-1],
             "white": seen.white,
@@ -108,6 +109,12 @@ class Painter:
             "lux": seen.lux,
             "isLight": seen.is_simulated,
             "summary": clipped(seen.summary),
+        }
+
+    def _whole_and_detail(self, seen: Simulation, crop: pictures.Crop | None, *, lifted: bool) -> dict[str, Any]:
+        return {
+            "whole": self._picture(pictures.overview(seen, lifted=lifted)),
+            "detail": crop and self._picture(pictures.detail(seen, crop, lifted=lifted)),
         }
 
     def _picture(self, picture: Picture) -> str:

@@ -17,6 +17,10 @@ LOSSLESS_PIXELS = 200 * 200
 _JPEG = (cv2.IMWRITE_JPEG_QUALITY, 92, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444)
 # A few pixels may go beyond the scale, or one outlier would leave the rest of the map blank.
 _SCALE_PERCENTILE = 99.9
+# Below this share of white, 8-bit sRGB has only three steps, though an eye in the dark sees much there.
+_DEEP_SHADOW = 1e-3
+# Lifted shadows are logarithmic down to white over this.
+_LIFTED_RANGE = 3000
 
 
 class Crop(NamedTuple):
@@ -24,13 +28,17 @@ class Crop(NamedTuple):
     left: int
 
 
-def overview(seen: Simulation) -> Picture:
-    return dataclasses.replace(seen, light=_reduced(seen.light)).preview()
+def overview(seen: Simulation, *, lifted: bool = False) -> Picture:
+    return _preview(seen, _reduced(seen.light), lifted)
 
 
-def detail(seen: Simulation, crop: Crop) -> Picture:
-    light = seen.light[crop.top : crop.top + DETAIL_SIDE, crop.left : crop.left + DETAIL_SIDE]
-    return dataclasses.replace(seen, light=light).preview()
+def detail(seen: Simulation, crop: Crop, *, lifted: bool = False) -> Picture:
+    return _preview(seen, seen.light[crop.top : crop.top + DETAIL_SIDE, crop.left : crop.left + DETAIL_SIDE], lifted)
+
+
+def is_mostly_shadow(seen: Simulation) -> bool:
+    """Whether its preview hides most of what a display shows, such as the glow of a backlight."""
+    return bool(seen.display and np.mean(_reduced(seen.light) < _DEEP_SHADOW * seen.white) > 0.5)
 
 
 def telling_crop(reference: Simulation | None, test: Simulation) -> Crop | None:
@@ -77,6 +85,12 @@ def data_url(picture: Picture) -> str:
     kind, options = ("png", ()) if picture.shape[0] * picture.shape[1] <= LOSSLESS_PIXELS else ("jpeg", _JPEG)
     _, encoded = cv2.imencode(f".{kind}", pixels, options)
     return f"data:image/{kind};base64,{base64.b64encode(encoded.tobytes()).decode()}"
+
+
+def _preview(seen: Simulation, light: Floats, lifted: bool) -> Picture:
+    if lifted:
+        light = seen.white * np.log1p(light.clip(0) * (_LIFTED_RANGE / seen.white)) / math.log1p(_LIFTED_RANGE)
+    return dataclasses.replace(seen, light=light).preview()
 
 
 def _reduced(light: Floats) -> Floats:

@@ -32,8 +32,8 @@ def render_page(run: Run, survey: Survey, gallery: Gallery, digest: str) -> Iter
     )
     environment.filters |= {"score": score_text, "lux": lux_text, "counted": counted, "clipped": clipped}
     environment.filters["thousands"] = "{:,}".format
-    cases, links = viewer_of(gallery)
     conditions = {group.condition for group in survey.summaries if group.condition}
+    cases, links = viewer_of(gallery, conditions)
     displays = {condition.display for condition in conditions}
     return environment.get_template("report.html").generate(
         run=run,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from liqa_core import Result
 from liqa_report.citations import Citations
 from liqa_report.conditions import Condition, condition_of, lux_of, pins_in
+from liqa_report.conversions import Conversions
 from liqa_report.messages import Messages
 from liqa_report.summary import Scored, Summary, merged
 
@@ -39,7 +40,7 @@ class Survey:
         self.levels: set[float] = set()
         self.rounds_levels = False
         self.compares_on_displays = False
-        self.citations = Citations()
+        self.citations, self.conversions = Citations(pins_lux="lux" in self.pins), Conversions()
         self.failures, self.notices = Messages(), Messages()
         self._kept = 0
         self._images: set[int] = set()
@@ -64,6 +65,7 @@ class Survey:
             self.failures.add(result, result.error or "")
             return
         self.citations.add(result)
+        self.conversions.add(result)
         if result.condition and (result.condition["reference"] or {}).get("display"):
             self.compares_on_displays = True
         row = Scored(-result.score if result.higher_is_better else result.score, -self.row_count, result.score, result)

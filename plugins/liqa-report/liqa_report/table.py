@@ -47,6 +47,7 @@ def _rows(rows: list[Scored], survey: Survey, links: Links) -> list[dict[tuple[s
             ("choice", "Transform"): result.transform and clipped(result.transform),
             ("choice", "Display"): None if condition == CODE_VALUES else names[condition],
             ("lux", "Lux"): lux_of(result),
+            ("own", "Colour space"): result.colour and clipped(result.colour),
             **{
                 ("own", clipped(title, 40)): clipped(value, 60)
                 for title, value in itertools.islice(result.columns.items(), MAX_OWN_COLUMNS)

@@ -1,19 +1,23 @@
 """The data of the page's image viewer."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
-from liqa_report.cases import Case, Subject
-from liqa_report.conditions import names_of
+from liqa_report.cases import Case, Measure, Subject
+from liqa_report.conditions import Condition, names_of
 from liqa_report.gallery import Gallery
 from liqa_report.wording import clipped, score_text
 
 Links = dict[tuple[Subject, float | None], tuple[int, int]]
 
 
-def viewer_of(gallery: Gallery) -> tuple[list[dict[str, Any]], Links]:
-    """The cases that have pictures, and the position in them of each subject and light level."""
-    names = names_of(case.subject.condition for case in gallery.cases)
+def viewer_of(gallery: Gallery, conditions: Iterable[Condition]) -> tuple[list[dict[str, Any]], Links]:
+    """The cases that have pictures, and the position in them of each subject and light level.
+
+    Their names tell them from all the run's `conditions`, drawn or not.
+    """
+    names = names_of([*conditions, *(case.subject.condition for case in gallery.cases)])
     cases: list[dict[str, Any]] = []
     links: Links = {}
     for index, case in enumerate(gallery.cases):
@@ -39,11 +43,13 @@ def viewer_of(gallery: Gallery) -> tuple[list[dict[str, Any]], Links]:
 
 def _measures(case: Case, gallery: Gallery) -> list[dict[str, Any]]:
     encoders = Counter(measure.metric for measure in case.measures)
+    colours = {measure: result.colour for frame in case.frames.values() for measure, result in frame.items()}
     return [
         {
             "metric": clipped(metric),
             "label": clipped(f"{metric}, {encoder}" if encoders[metric] > 1 else metric),
             "mapless": metric in gallery.mapless,
+            "colour": clipped(colours[Measure(metric, encoder)] or ""),
         }
         for metric, encoder in case.measures
     ]

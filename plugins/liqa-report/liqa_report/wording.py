@@ -1,20 +1,51 @@
-"""Numbers and long texts, as the page shows them."""
+"""Numbers, options and long texts, as the page shows them."""
 
 import math
 
 MAX_LABEL = 200
+_MOST_FIGURES = 9
+
+# Only for options that read better so. Any other is worded from its name.
+_PHRASES: dict[tuple[str, object], str] = {
+    ("angle", 0): "on the axis",
+    ("fit", "contain"): "fitted to the screen",
+    ("fit", "cover"): "cropped to fill the screen",
+    ("acuity", True): "with acuity",
+    ("auto_brightness", False): "fixed brightness",
+    ("reflection", True): "",
+    ("luminance_only", False): "",
+}
+_PATTERNS = {
+    "distance": "from {} m",
+    "angle": "{}° off the axis",
+    "fit": "scaled ×{}",
+    "reflection_map": "reflecting {}",
+}
+
+
+def option_phrase(name: str, value: object) -> str:
+    """Different values of one option always get different phrases."""
+    words = name.replace("_", " ")
+    if (name, value) in _PHRASES:
+        return _PHRASES[name, value]
+    if isinstance(value, bool):
+        return words if value else f"no {words}"
+    text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    return _PATTERNS[name].format(text) if name in _PATTERNS else f"{words} {text}"
 
 
 def score_text(score: float) -> str:
-    """Four figures, or as many more as keep 0.99996 from reading as 1."""
+    """Four figures. Scores crowd just below a best of 1, 10 or 100, so there it keeps two figures of the shortfall."""
     if math.isinf(score):
         return "∞" if score > 0 else "−∞"
     if 1e3 <= abs(score) < 1e9:
         return f"{score:.0f}"
-    figures = 4
-    while 0.999 < score < 1 and figures < 8 and float(f"{score:.{figures}g}") == 1:
-        figures += 1
-    return f"{score:#.{figures}g}" if score else "0"
+    for best in (1, 10, 100):
+        if 0.999 * best < score < best:
+            figures = min(1 - math.floor(math.log10(1 - score / best)), _MOST_FIGURES)
+            if len(text := f"{score:.{figures}g}") > len(f"{score:#.4g}"):
+                return text
+    return f"{score:#.4g}" if score else "0"
 
 
 def lux_text(lux: float) -> str:

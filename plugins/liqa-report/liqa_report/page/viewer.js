@@ -5,6 +5,7 @@ const ENLARGED_BELOW = 200;
 
 const currentCase = () => cases[byId("case").value];
 const currentMeasure = () => Number(byId("measures").querySelector(":checked").value);
+const isLifted = (preview) => preview.lifted && byId("lift").checked;
 
 function fill(id, name, content, note = "") {
   byId(id).querySelector("bdi").textContent = name;
@@ -19,7 +20,7 @@ function showPreview(role, preview, commonWhite) {
   const white = commonWhite ?? preview.white;
   const place = preview.display ? `${preview.display} at ${numberText(preview.lux)} lux` : preview.summary;
   const image = element("img", {
-    src: pictures[isDetail ? preview.detail : preview.whole],
+    src: pictures[(isLifted(preview) ? preview.lifted : preview)[isDetail ? "detail" : "whole"]],
     alt: `The ${role} image: ${place}`,
     className: isDetail ? "actual" : Math.max(...preview.size) < ENLARGED_BELOW ? "enlarged" : "",
     decoding: "sync",
@@ -30,8 +31,9 @@ function showPreview(role, preview, commonWhite) {
     }
     image.style.filter = `url(#expose-${role})`;
   }
-  const isLight = preview.isLight;
-  fill(role, currentCase()[role], image, isLight ? `${place}; white is ${numberText(white, 3)}\u00a0cd/m²` : place);
+  const level = preview.isLight && `white is ${numberText(white, 3)}\u00a0cd/m²`;
+  const notes = [place, level, isLifted(preview) && "shadows lifted"];
+  fill(role, currentCase()[role], image, notes.filter(Boolean).join("; "));
 }
 
 function showMap(frame) {
@@ -42,17 +44,21 @@ function showMap(frame) {
   fill("map", label, content, src && currentCase().frames.length > 1 ? "One colour scale for every light level" : "");
 }
 
-function caveat({ size: [width, height], detail, corner, display }) {
+function caveat(preview) {
+  const { size: [width, height], detail, corner, display } = preview;
   const size = `${width}×${height}`;
   const reduction = byId("detail").checked
     ? `A crop of the ${size} image from column ${corner?.[0]}, row ${corner?.[1]}; the map covers all of it.`
     : `Reduced from ${size}, which hides fine distortion.`;
-  const exposure = byId("exposure").checked
-    ? "All light levels share one white, so dimmer looks dimmer."
-    : "Each picture is scaled to its own white, as if the eye had adapted to it.";
+  const exposure = isLifted(preview)
+    ? "The picture is mostly dark, so its light is drawn on a logarithmic scale, which exaggerates any glow."
+    : byId("exposure").checked
+      ? "All light levels share one white, so dimmer looks dimmer."
+      : "Each picture is scaled to its own white, as if the eye had adapted to it.";
   const guide = "The pictures are a guide, and may be compressed; the scores come from the files themselves.";
   const omission = currentCase().omitsLevels && "Some of this image’s light levels are left out.";
-  return [omission, detail && reduction, display && exposure, guide].filter(Boolean).join(" ");
+  const { colour } = currentCase().measures[currentMeasure()];
+  return [omission, colour && `Colour: ${colour}.`, detail && reduction, display && exposure, guide].filter(Boolean).join(" ");
 }
 
 function showFrame() {
@@ -64,7 +70,8 @@ function showFrame() {
   byId("level").setAttribute("aria-valuetext", light);
   byId("light").hidden = frames.length < 2;
   byId("detail").parentElement.hidden = !frame.test.detail;
-  const canShareWhite = frame.test.display && new Set(whites).size > 1;
+  byId("lift").parentElement.hidden = !frame.test.lifted;
+  const canShareWhite = frame.test.display && !isLifted(frame.test) && new Set(whites).size > 1;
   byId("exposure").parentElement.hidden = !canShareWhite;
   const commonWhite = canShareWhite && byId("exposure").checked ? Math.max(...whites) : null;
   for (const role of ROLES) showPreview(role, frame[role], commonWhite);
@@ -96,6 +103,6 @@ function openCase(index, level, metric) {
 
 byId("case").append(...cases.map(({ label }, index) => new Option(label, index)));
 byId("case").onchange = () => showCase();
-for (const id of ["level", "measures", "detail", "exposure"]) byId(id).oninput = showFrame;
+for (const id of ["level", "measures", "detail", "lift", "exposure"]) byId(id).oninput = showFrame;
 showCase();
 
