@@ -3,9 +3,9 @@
 The table has a row for each Gabor patch, with its `luminance` in cd/m², `cpd` in cycles per degree, the envelope's
 `sigma_deg` in degrees, the `threshold` contrast, and the `dataset` that it comes from.
 
-A trial scores a patch against a flat field at seven contrasts. Every patch is tried at 30, 60 and 120 pixels per degree,
-where it fits. One criterion score is fitted to all these trials, and a trial's predicted threshold is the contrast at
-which it meets the criterion. "All" is the RMSE of those thresholds.
+A trial scores a patch against a flat field at seven contrasts. Every patch is tried at 30, 60 and 120 pixels per
+degree, where it fits. One criterion score is fitted to all these trials, and a trial's predicted threshold is the
+contrast at which it meets the criterion. "All" is the RMSE of those thresholds.
 
 Patches with the same number of cycles are one picture seen from several distances. "Distance" is the RMSE over such
 series, each less its mean error.

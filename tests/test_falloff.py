@@ -7,7 +7,7 @@ import liqa_core as liqa
 from liqa_core.filters.falloff import with_falloff
 from liqa_core.viewing.acuity import resolved
 
-SHAPES = [(1, 1), (1, 7), (5, 1), (2, 3), (37, 51), (64, 128), (131, 257)]
+SHAPES = [(1, 1), (1, 7), (5, 1), (2, 3), (37, 51), (96, 192), (131, 257)]
 FALLOFFS = [1e-3, 2.15, 20, 41, 300, 1e4, 1e30]
 
 

@@ -15,7 +15,7 @@ from liqa_core.filters.threads import in_parallel
 from liqa_core.picture import Floats, read_only
 
 # Rows or columns at a time. Blocks do not depend on the number of threads, so neither does the result.
-_BLOCK = 64
+_BLOCK = 96
 # A gain of exp(-20) is far below the rounding of float32, so such frequencies need no transform.
 _LAST_EXPONENT = 20
 # The gains for a picture up to this size are kept for the next one, which is usually the other of its pair.

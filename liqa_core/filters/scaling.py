@@ -12,9 +12,9 @@ from liqa_core.filters.kernels import kernel
 from liqa_core.filters.threads import in_strips
 from liqa_core.picture import Floats, read_only
 
-# Rows are mixed along their length this many at a time, side by side, so that the sums vectorise.
-_ROWS = 8
-_LANES = 3 * _ROWS
+# The result is made in tiles that stay in the processor's cache. Each is transposed between its two passes, so that
+# both add up whole lines, which vectorises.
+_TILE_ROWS, _TILE_COLUMNS = 32, 512
 
 
 class Taps(NamedTuple):
@@ -79,53 +79,51 @@ def _resample_strip(
     numbers: Floats,
     out: Floats,
 ) -> None:
-    """Both passes mix differences from their first source, so flat areas stay flat however weights were rounded."""
     channels, taps = pixels.shape[2], column_weights.shape[1]
-    left, right = column_starts[0], column_starts[-1] + taps
-    width, rows_at_once = (right - left) * channels, _LANES // channels
+    source, target, lanes = pixels.ravel(), out.ravel(), channels * _TILE_ROWS
+    stride, out_stride = pixels.shape[1] * channels, out.shape[1] * channels
     factor, low, high = numbers
-    rows, side_by_side = np.zeros((rows_at_once, width), np.float32), np.zeros(width * rows_at_once, np.float32)
-    mixed = np.empty(out.shape[1] * _LANES, np.float32)
-    for top in range(first, end, rows_at_once):
-        count = min(rows_at_once, end - top)
-        for row in range(count):
-            _mix_rows(pixels[row_starts[top + row] :], left * channels, row_weights[top + row], rows[row])
-        for eight in range(0, rows_at_once, _ROWS):
+    for left in range(0, out.shape[1], _TILE_COLUMNS):
+        starts = column_starts[left : left + _TILE_COLUMNS]
+        width = (starts[-1] + taps - starts[0]) * channels
+        rows, columns = np.zeros(_TILE_ROWS * width, np.float32), np.empty(width * _TILE_ROWS, np.float32)
+        mixed = np.empty(len(starts) * lanes, np.float32)
+        for top in range(first, end, _TILE_ROWS):
+            count = min(_TILE_ROWS, end - top)
+            for row in range(count):
+                corner = row_starts[top + row] * stride + starts[0] * channels
+                _mix_lines(source, corner, stride, row_weights[top + row], rows, row * width, width)
             for x in range(width):
-                for row in range(_ROWS):
-                    side_by_side[np.uint64(x * rows_at_once + eight + row)] = rows[np.uint64(eight + row), x]
-        for x in range(out.shape[1]):
-            window, target = side_by_side[(column_starts[x] - left) * _LANES :], mixed[x * _LANES :]
-            _mix_lanes(window, column_weights[x], target)
-        for i in range(mixed.size):
-            mixed[i] = min(max(mixed[i] * factor, low), high)
-        for row in range(count):
-            line, lane = out[top + row].ravel(), mixed[row:]
-            for i in range(line.size):
-                line[i] = lane[np.uint64(i * rows_at_once)]
+                for row in range(_TILE_ROWS):
+                    columns[np.uint64(x * _TILE_ROWS + row)] = rows[np.uint64(row * width + x)]
+            for x in range(len(starts)):
+                window = (starts[x] - starts[0]) * lanes
+                _mix_lines(columns, window, lanes, column_weights[left + x], mixed, x * lanes, lanes)
+            for i in range(mixed.size):
+                mixed[i] = min(max(mixed[i] * factor, low), high)
+            for row in range(count):
+                corner = (top + row) * out_stride + left * channels
+                for i in range(len(starts) * channels):
+                    target[np.uint64(corner + i)] = mixed[np.uint64(i * _TILE_ROWS + row)]
 
 
 @kernel(fastmath={"contract", "nsz"})
-def _mix_rows(pixels: NDArray[Any], left: int, weights: Floats, target: Floats) -> None:
-    base, last = pixels[0].ravel()[left:], len(weights) - 1
-    for x in range(target.size):
-        target[x] = base[x]
+def _mix_lines(source: NDArray[Any], start: int, stride: int, weights: Floats, out: Floats, at: int, size: int) -> None:
+    """The weighted sum of lines that lie `stride` apart, four at a time.
+
+    It adds differences to the first line, so flat areas stay flat however the weights were rounded.
+    """
+    last, zero = len(weights) - 1, np.float32(0)
+    for x in range(size):
+        out[np.uint64(at + x)] = source[np.uint64(start + x)]
     for k in range(1, len(weights), 4):
-        a, b = pixels[k].ravel()[left:], pixels[min(k + 1, last)].ravel()[left:]
-        c, d = pixels[min(k + 2, last)].ravel()[left:], pixels[min(k + 3, last)].ravel()[left:]
-        wa, wb = weights[k], weights[k + 1] if k + 1 <= last else np.float32(0)
-        wc, wd = weights[k + 2] if k + 2 <= last else np.float32(0), weights[k + 3] if k + 3 <= last else np.float32(0)
-        for x in range(target.size):
-            origin = np.float32(base[x])
-            near = wa * (np.float32(a[x]) - origin) + wb * (np.float32(b[x]) - origin)
-            target[x] += near + wc * (np.float32(c[x]) - origin) + wd * (np.float32(d[x]) - origin)
-
-
-@kernel(fastmath={"contract", "nsz"})
-def _mix_lanes(window: Floats, weights: Floats, target: Floats) -> None:
-    for lane in range(_LANES):
-        target[lane] = window[lane]
-    for k in range(1, len(weights)):
-        weight = weights[k]
-        for lane in range(_LANES):
-            target[lane] += weight * (window[np.uint64(k * _LANES + lane)] - window[lane])
+        a, b = start + k * stride, start + min(k + 1, last) * stride
+        c, d = start + min(k + 2, last) * stride, start + min(k + 3, last) * stride
+        wa, wb = weights[k], weights[k + 1] if k + 1 <= last else zero
+        wc, wd = weights[k + 2] if k + 2 <= last else zero, weights[k + 3] if k + 3 <= last else zero
+        for x in range(size):
+            origin, total = np.float32(source[np.uint64(start + x)]), out[np.uint64(at + x)]
+            total += wa * (np.float32(source[np.uint64(a + x)]) - origin)
+            total += wb * (np.float32(source[np.uint64(b + x)]) - origin)
+            total += wc * (np.float32(source[np.uint64(c + x)]) - origin)
+            out[np.uint64(at + x)] = total + wd * (np.float32(source[np.uint64(d + x)]) - origin)

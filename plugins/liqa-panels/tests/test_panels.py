@@ -2,11 +2,13 @@ import dataclasses
 
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import ndimage
 from skimage import data
 
 import liqa_core as liqa
 from liqa_core import Ambient, LiqaError, Picture
+from liqa_core.files import read_table
 from liqa_core.testing import check
 from liqa_core.viewing import StandardDisplay, load_display
 from liqa_panels import LocalDimming, Oled
@@ -130,3 +132,24 @@ def test_the_line_to_cite_has_the_models_figures():
 def test_bad_figures_are_refused(name, message):
     with pytest.raises(LiqaError, match=message):
         load_display(name)
+
+
+@pytest.mark.parametrize("name", ["oled:full_screen_peak=100", "local-dimming"])
+def test_more_light_needs_a_brighter_display(cli, tmp_path, name):
+    Image.fromarray(PHOTO).save(tmp_path / "photo.png")
+    cli(
+        "brightness",
+        "photo.png",
+        "--display",
+        name,
+        "--target",
+        "0.95",
+        "--lux",
+        "10",
+        "--lux",
+        "500",
+        "-o",
+        "curve.csv",
+    )
+    dim, bright = (row.number("peak") for row in read_table(tmp_path / "curve.csv", required=["peak"]).rows)
+    assert 0 < dim < bright < load_display(name).peak
