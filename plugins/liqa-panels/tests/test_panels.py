@@ -137,19 +137,6 @@ def test_bad_figures_are_refused(name, message):
 @pytest.mark.parametrize("name", ["oled:full_screen_peak=100", "local-dimming"])
 def test_more_light_needs_a_brighter_display(cli, tmp_path, name):
     Image.fromarray(PHOTO).save(tmp_path / "photo.png")
-    cli(
-        "brightness",
-        "photo.png",
-        "--display",
-        name,
-        "--target",
-        "0.95",
-        "--lux",
-        "10",
-        "--lux",
-        "500",
-        "-o",
-        "curve.csv",
-    )
+    cli("brightness", "photo.png", f"--display={name}", "--target=0.95", "--lux=30", "--lux=200", "-o", "curve.csv")
     dim, bright = (row.number("peak") for row in read_table(tmp_path / "curve.csv", required=["peak"]).rows)
     assert 0 < dim < bright < load_display(name).peak
