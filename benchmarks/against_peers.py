@@ -11,10 +11,16 @@ import tempfile
 import time
 from pathlib import Path
 
+import contenders
+import contenders_classic
+import contenders_colour
+import contenders_cvvdp
+import contenders_screens
 import numpy as np
-from contenders import JOBS
 from measuring import LIQA, Usage, run, this_machine
 
+GROUPS = contenders, contenders_classic, contenders_colour, contenders_cvvdp, contenders_screens
+JOBS = {name: job for group in GROUPS for name, job in group.JOBS.items()}
 TURNS = 3
 SECONDS_PER_TURN = 1.5
 WHOLE_PROCESS = "`liqa score` on a 512×512 pair, whole process"

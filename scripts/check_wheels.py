@@ -23,6 +23,7 @@ JOBS = {
     "liqa-core": [MAIN_JOB, "run configs/hdr.yaml --output hdr", "new-plugin trial", "schema"],
     "liqa-brisque": [f"score {PHOTO} -m brisque"],
     "liqa-classic": [f"score {PHOTO} -t jpeg -m ms-ssim -m fsimc -m vsi -m vifp -m tmqi"],
+    "liqa-colour": [f"score {PHOTO} -t jpeg -m ssimulacra2"],
     "liqa-cvvdp": [f"score {PHOTO} -t jpeg -m cvvdp"],
     "liqa-hdrvdp": [f"score {PHOTO} -t jpeg -m hdrvdp --maps maps"],
     "liqa-keypoints": [f"simulate {PHOTO} -t capture -o capture.png", "environment capture.png"],
@@ -30,6 +31,7 @@ JOBS = {
     "liqa-matlab": [
         f"score {PHOTO} -t jpeg -m matlab:folder=.,function=distance" if shutil.which("octave") else "list"
     ],
+    "liqa-panels": [f"simulate {PHOTO} --display mini-led-laptop -o laptop.png"],
     "liqa-report": ["report results"],
     "liqa-studies": [f"invariance {PHOTO} -m rmse --transform translate --plot plot.png"],
 }

@@ -41,13 +41,17 @@ HOOKS: dict[Kind, str] = {
 }
 # So that a name from a package that is not installed gets better advice than a spelling.
 PROVIDERS = {
-    "liqa-brisque": "brisque brisque-train",
-    "liqa-classic": "contrast-michelson contrast-ratio fsim fsimc gmsd mdsi ms-ssim pbvif tmqi vifp vsi",
+    "liqa-brisque": "brisque brisque-train niqe",
+    "liqa-classic": (
+        "contrast-michelson contrast-ratio fsim fsimc gmsd haarpsi iw-ssim mdsi ms-ssim nlpd pbvif tmqi vif vifp vsi"
+    ),
+    "liqa-colour": "ciede2000 delta-e-itp flip ssimulacra2",
     "liqa-cvvdp": "cvvdp",
     "liqa-hdrvdp": "hdrvdp hdrvdp2",
     "liqa-keypoints": "capture environment keypoints",
-    "liqa-lpips": "lpips",
+    "liqa-lpips": "dists lpips",
     "liqa-matlab": "matlab",
+    "liqa-panels": "lcd-tv local-dimming mini-led-laptop oled oled-phone oled-tv",
     "liqa-report": "report",
     "liqa-studies": "brightness evaluate illuminant invariance rotate scale translate",
 }

@@ -42,7 +42,7 @@ def paint_gallery(folder: Path, cases: list[Case], seconds: float) -> Gallery:
             input=pickle.dumps((folder, cases, seconds)),
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(entry for entry in sys.path if isinstance(entry, str))},
             timeout=START_UP_SECONDS + OVERRUN * seconds,
         )
     except subprocess.TimeoutExpired as expiry:
