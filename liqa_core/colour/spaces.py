@@ -50,7 +50,9 @@ _CICP_PRIMARIES: dict[int, Chromaticities] = {
 _CICP_TRANSFERS: dict[int, Transfer] = {4: 2.2, 5: 2.8, 8: 1.0, 16: "pq", 17: 2.6, 18: "hlg"}
 _CICP_TRANSFERS |= dict.fromkeys((1, 6, 7, 11, 12, 13, 14, 15), "srgb")
 # In 8-bit codes: how far a profile may lie from a standard space. Makers round sRGB in particularly many ways.
-_SRGB_TOLERANCE, _TOLERANCE = 2.0, 0.5
+_SRGB_TOLERANCE, _TOLERANCE = 2.5, 0.5
+# In relative light: how far beyond a gamut a colour may lie, and still count as within it.
+_GAMUT_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,21 @@ class ColourSpace:
             notice(f"Its ICC profile is unusable ({str(error).rstrip('.')}), so it counts as untagged.")
             return None
 
+    @classmethod
+    def convert_inks(cls, inks: NDArray[np.float32], profile: bytes) -> "tuple[NDArray[np.float32], ColourSpace]":
+        """RGB code values and their space, from (rows, columns, 4) of CMYK in 0..1 and its ICC profile.
+
+        The space is the narrowest of sRGB, BT.2020 and ProPhoto that holds all the colours.
+        """
+        if icc.model_of(profile) != "cmyk":
+            raise LiqaError("it is not for CMYK")
+        light = icc.to_light(inks, profile)
+        for space in (SRGB, cls.named("bt2020"), cls.named("prophoto")):
+            linear = light @ conversion(BT709, space.chromaticities).T.astype(np.float32)
+            if linear.min() >= -_GAMUT_TOLERANCE and linear.max() <= 1 + 10 * _GAMUT_TOLERANCE:
+                break
+        return space._encode(linear.clip(0, 1)).clip(0, 1).astype(np.float32, copy=False), space
+
     @property
     def is_hdr(self) -> bool:
         return self.transfer in ("pq", "hlg")
@@ -130,7 +147,9 @@ class ColourSpace:
         """An ICC profile of RGB in this space, which must be SDR."""
         if self.is_hdr:
             raise LiqaError(f"An ICC profile cannot describe {self.title}. Use its code points, `cicp`.")
-        return self.profile or icc.make_profile(self.chromaticities, self._decode(_RAMP))
+        if self.profile and icc.model_of(self.profile) == "rgb":
+            return self.profile
+        return icc.make_profile(self.chromaticities, np.atleast_2d(self._decode(_RAMP))[0].clip(0, 1))
 
     def _decode(self, code: Doubles) -> Doubles:
         """The curve from code values to relative light, as one row or one for each channel. PQ's 1 is 10,000 cd/m²."""
@@ -197,7 +216,7 @@ def _from_icc(profile: bytes) -> ColourSpace:
     # The tables of an HDR profile are only a tone mapping, for programs that do not know its transfer function.
     if cicp and cicp[0] in _CICP_PRIMARIES and _CICP_TRANSFERS.get(cicp[1]) in ("pq", "hlg"):
         return ColourSpace(_CICP_PRIMARIES[cicp[0]], _CICP_TRANSFERS[cicp[1]])
-    if hdr := re.search(r"(?<![a-z])(PQ|HLG)(?![a-z])|2084", title, re.IGNORECASE):
+    if hdr := re.search(r"(?<![a-z])(PQ|HLG)(?![a-z0-9])|(ST|SMPTE).?2084", title, re.IGNORECASE):
         return ColourSpace(
             P3 if "P3" in title else BT709 if "709" in title else BT2020, "hlg" if hdr[0].upper() == "HLG" else "pq"
         )

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from liqa_core.errors import LiqaError, storable
 from liqa_core.files.pictures import picture_in_file, picture_in_memory
-from liqa_core.files.readers import SIGNATURE_BYTES, find_reader
+from liqa_core.files.readers import SIGNATURE_BYTES, check_header, find_reader
 from liqa_core.picture import Picture
 from liqa_core.registry import CORE, installed
 
@@ -34,6 +34,7 @@ class File:
         return self.path, self.digest
 
     def read(self, reading: Mapping[str, Any]) -> Picture:
+        check_header(Path(self.path), self.name, reading["max_megapixels"])
         try:
             data = Path(self.path).read_bytes()
         except OSError as error:

@@ -12,7 +12,7 @@ import numpy as np
 from liqa_core.colour.spaces import ColourSpace, SpaceName
 from liqa_core.components import Decoded
 from liqa_core.errors import LiqaError, option_text
-from liqa_core.files.readers import decode, unpack
+from liqa_core.files.readers import check_header, decode, unpack
 from liqa_core.files.samples import check_layout, finite_range, to_picture, with_assigned_space
 from liqa_core.paths import read_bytes
 from liqa_core.picture import ImageLike, Picture
@@ -44,6 +44,7 @@ def read_picture(
     if colour_space not in (None, "none"):
         ColourSpace.named(colour_space)
     if isinstance(image, str | os.PathLike):
+        check_header(Path(image), os.fspath(image), max_megapixels)
         return picture_in_file(read_bytes(Path(image)), os.fspath(image), reading | {"max_megapixels": max_megapixels})
     return picture_in_memory(image, reading | {"arrays_are_light": arrays_are_light})
 

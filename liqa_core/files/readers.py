@@ -1,5 +1,6 @@
 """Find the reader of a file among those of all plugins, and put its failures into words."""
 
+import functools
 import io
 import re
 import struct
@@ -9,31 +10,49 @@ from pathlib import Path, PurePath
 
 from liqa_core.components import Decoded, Reader
 from liqa_core.errors import LiqaError, option_text
+from liqa_core.notices import collected_notices
 from liqa_core.registry import installed
 
 SIGNATURE_BYTES = 256
-# Images that no installed reader may know. They are reported, and not passed over as something other than images.
-_UNREAD_SIGNATURES = {"HEIC": rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL "}
-_UNREAD_EXTENSIONS = (".heic", ".heif", ".jxl")
+# Without its plugin, HEIC is reported, and not passed over as something other than an image.
+_HEIC_SIGNATURE, _HEIC_EXTENSIONS = rb"....ftyp(hei[cxms]|hev[cxms]|m[is]f1)", (".heic", ".heif", ".hif")
+_HEIC_PROVIDER = "liqa-heif"
+# Reading a file of this many bytes costs less than parsing its header twice.
+_SMALL_FILE = 1 << 24
+
+
+class _OversizeError(LiqaError):
+    pass
+
+
+class _HeaderPassedError(LiqaError):
+    """Stops a reader before it decodes."""
+
+
+def check_header(path: Path, name: str, max_megapixels: float) -> None:
+    """Refuse a file of too many pixels without reading all of it. Its other faults are left for `decode` to name."""
+
+    def check_size(width: int, height: int) -> None:
+        _check_size(width, height, max_megapixels)
+        raise _HeaderPassedError
+
+    try:
+        if path.stat().st_size > _SMALL_FILE and (reader := find_reader(start_of(path), name)):
+            with path.open("rb") as file, collected_notices():
+                reader.read(file, check_size)
+    except _OversizeError as error:
+        raise LiqaError(f"{name}: {error}") from None
+    except Exception:
+        return
 
 
 def decode(data: bytes, name: str, max_megapixels: float) -> Decoded:
     """The samples in the bytes of the file called `name`."""
-
-    def check_size(width: int, height: int) -> None:
-        if width <= 0 or height <= 0:
-            raise LiqaError(f"it has no pixels: its header says {width}×{height}.")
-        if (pixels := int(width) * int(height)) > max_megapixels * 1e6:
-            raise LiqaError(
-                f"it is {width}×{height}, or {pixels / 1e6:,.6g} megapixels, and the limit is "
-                f"{max_megapixels:g}. If there is memory for it, raise {option_text('max_megapixels')}."
-            )
-
     reader = find_reader(data[:SIGNATURE_BYTES], name)
     if reader is None:
         raise LiqaError(_why_unread(data))
     with explaining_failures(f"this {reader.title} file of {len(data):,} bytes"):
-        decoded = reader.read(io.BytesIO(data), check_size)
+        decoded = reader.read(io.BytesIO(data), functools.partial(_check_size, max_megapixels=max_megapixels))
     if not isinstance(decoded, Decoded):
         raise LiqaError(f"the reader {reader.name} returned {type(decoded).__name__}, not Decoded(samples).")
     return decoded
@@ -66,10 +85,10 @@ def start_of(path: Path) -> bytes:
 def looks_like_image(path: Path) -> bool:
     """Whether a file has an image's extension, or else starts as an image does."""
     extension = path.suffix.lower()
-    if extension in _UNREAD_EXTENSIONS or any(extension in reader.extensions for reader in installed().readers):
+    if extension in _HEIC_EXTENSIONS or any(extension in reader.extensions for reader in installed().readers):
         return True
     start = start_of(path)
-    return bool(find_reader(start, path.name) or _unread_format(start))
+    return bool(find_reader(start, path.name) or _is_heic(start))
 
 
 @contextmanager
@@ -89,13 +108,27 @@ def explaining_failures(subject: str) -> Iterator[None]:
         ) from error
 
 
-def _unread_format(start: bytes) -> str | None:
-    return next((name for name, signature in _UNREAD_SIGNATURES.items() if re.match(signature, start, re.DOTALL)), None)
+def _check_size(width: int, height: int, max_megapixels: float) -> None:
+    if width <= 0 or height <= 0:
+        raise LiqaError(f"it has no pixels: its header says {width}×{height}.")
+    if (pixels := int(width) * int(height)) > max_megapixels * 1e6:
+        raise _OversizeError(
+            f"it is {width}×{height}, or {pixels / 1e6:,.6g} megapixels, and the limit is "
+            f"{max_megapixels:g}. If there is memory for it, raise {option_text('max_megapixels')}."
+        )
+
+
+def _is_heic(start: bytes) -> bool:
+    return bool(re.match(_HEIC_SIGNATURE, start, re.DOTALL))
 
 
 def _why_unread(data: bytes) -> str:
-    if title := _unread_format(data):
-        return f"{title} images are not read. Convert it to PNG or TIFF."
+    if _is_heic(data):
+        origin = f"there is no reader for HEIC. It comes from {_HEIC_PROVIDER}"
+        for plugin in installed().plugins:
+            if plugin.package == _HEIC_PROVIDER and plugin.problems:
+                return f"{origin}, which failed to load: {plugin.problems[0]}"
+        return f"{origin}: in a clone of LIQA, run `pip install ./plugins/{_HEIC_PROVIDER}`."
     if not data:
         return "the file is empty (0 bytes). Copy or save it again."
     if data.startswith(b"version https://git-lfs"):

@@ -29,9 +29,9 @@ def to_picture(decoded: Decoded, reading: Mapping[str, Any]) -> Picture:
     if decoded.is_light:
         return _picture_of_light(samples, decoded, reading)
 
-    gain_map = decoded.gain_map and replace(
-        decoded.gain_map, stops=upright(decoded.gain_map.stops, decoded.orientation)
-    )
+    gain_map = decoded.gain_map
+    if gain_map and decoded.orientation != 1:
+        gain_map = replace(gain_map, stops=upright(gain_map.stops, decoded.orientation))
     codes = Picture(_code_values(samples, decoded.maximum))
     colour, alpha = _split_alpha(codes.pixels)
     picture = Picture(colour, colour_space=decoded.colour_space, gain_map=gain_map)
@@ -57,7 +57,10 @@ def with_assigned_space(picture: Picture, name: Any) -> Picture:
     keeps_gain_map = space is not None and not space.is_hdr
     if picture.gain_map and not keeps_gain_map:
         notice(f"Its gain map was left out, because of {option_text('colour_space', name)}.")
-    return replace(picture, colour_space=space, gain_map=picture.gain_map if keeps_gain_map else None)
+    gain_map = picture.gain_map if keeps_gain_map else None
+    if gain_map and gain_map.colour_space == picture.colour_space != space:
+        gain_map = replace(gain_map, colour_space=None)  # It applies in the picture's primaries, whichever they are.
+    return replace(picture, colour_space=space, gain_map=gain_map)
 
 
 def _picture_of_light(samples: NDArray[Any], decoded: Decoded, reading: Mapping[str, Any]) -> Picture:

@@ -10,10 +10,15 @@ from liqa_core import Decoded, Reader, SizeCheck
 
 @dataclass(frozen=True)
 class _ModuleReader(Reader):
+    """Its `module` has `size(file)`, which reads only the header, and `decode(data, check_size)`."""
+
     module: ClassVar[str]
 
     def read(self, file: BinaryIO, check_size: SizeCheck) -> Decoded:
-        decoded: Decoded = import_module(f"{__name__}.{self.module}").decode(file.read(), check_size)
+        module = import_module(f"{__name__}.{self.module}")
+        check_size(*module.size(file))
+        file.seek(0)
+        decoded: Decoded = module.decode(file.read(), check_size)
         return decoded
 
 
@@ -28,7 +33,7 @@ class Png(_ModuleReader):
 
 @dataclass(frozen=True)
 class Jpeg(_ModuleReader):
-    """JPEG, baseline or progressive."""
+    """JPEG, baseline or progressive, with an Ultra HDR gain map."""
 
     name = module = "jpeg"
     extensions = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
@@ -40,6 +45,7 @@ class Bmp(_ModuleReader):
     """Windows bitmaps."""
 
     name = module = "bmp"
+    version = "2"
     extensions = (".bmp",)
     signature = rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0"
 
@@ -49,6 +55,7 @@ class Tiff(_ModuleReader):
     """TIFF and BigTIFF."""
 
     name = module = "tiff"
+    version = "2"
     extensions = (".tif", ".tiff")
     signature = rb"II[*+]\0|MM\0[*+]"
 
@@ -68,6 +75,7 @@ class Avif(_ModuleReader):
     """AVIF, at 8 to 12 bits."""
 
     name = module = "avif"
+    version = "2"
     extensions = (".avif",)
     signature = rb"....ftyp(....){0,12}avi[fs]"
 
@@ -77,9 +85,20 @@ class Jpeg2000(_ModuleReader):
     """JPEG 2000, in a container or as a bare codestream."""
 
     name = module = "jpeg2000"
+    version = "2"
     title = "JPEG 2000"
     extensions = (".jp2", ".j2k", ".j2c", ".jpc", ".jpf", ".jpx")
     signature = rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51"
+
+
+@dataclass(frozen=True)
+class JpegXl(_ModuleReader):
+    """JPEG XL, in a container or as a bare codestream."""
+
+    name, module = "jpeg-xl", "jpeg_xl"
+    title = "JPEG XL"
+    extensions = (".jxl",)
+    signature = rb"\xff\x0a|\0\0\0\x0cJXL "
 
 
 @dataclass(frozen=True)
@@ -138,9 +157,24 @@ class PillowImage(Reader):
         pillow = sys.modules.get("PIL.Image")  # Whoever holds a Pillow image has imported it.
         if pillow is None or not isinstance(image, pillow.Image):
             return None
-        from liqa_builtin.readers.pillow import unpack_callers_image
+        from liqa_builtin.readers.pillow_images import unpack
 
-        return unpack_callers_image(image)
+        return unpack(image)
 
 
-READERS: list[type[Reader]] = [Png, Jpeg, Bmp, Tiff, WebP, Avif, Jpeg2000, Gif, Pnm, Pfm, Exr, Radiance, PillowImage]
+READERS: list[type[Reader]] = [
+    Png,
+    Jpeg,
+    Bmp,
+    Tiff,
+    WebP,
+    Avif,
+    Jpeg2000,
+    JpegXl,
+    Gif,
+    Pnm,
+    Pfm,
+    Exr,
+    Radiance,
+    PillowImage,
+]

@@ -1,47 +1,72 @@
-"""AVIF. Pillow reads the tags and 8-bit pixels; OpenCV reads deeper ones."""
+"""AVIF. libavif assembles a grid and applies range, matrix and alpha, but not the crop, rotation or mirror."""
 
+import io
 import struct
+from typing import BinaryIO
 
-import numpy as np
+import imagecodecs
 
-from liqa_builtin.readers import pillow
-from liqa_builtin.readers.boxes import find_boxes
+from liqa_builtin.readers import av1
+from liqa_builtin.readers.boxes import find_boxes, walk
+from liqa_builtin.readers.heif_items import Item, edited, main_item
 from liqa_builtin.readers.truncation import require
-from liqa_core import ColourSpace, Decoded, SizeCheck
+from liqa_core import ColourSpace, Decoded, LiqaError, SizeCheck, notice
+from liqa_core.filters import thread_count
 
-PROPERTIES = (b"meta", b"iprp", b"ipco")
-HIGH_BIT_DEPTH, TWELVE_BITS, FULL_RANGE = 0x40, 0x20, 0x80
+HIGH_BIT_DEPTH, TWELVE_BITS = 0x40, 0x20
+LIBAVIF_LONGEST_SIDE, LIBAVIF_MOST_PIXELS = 32768, 16384**2
+# Where the tables of a track count their chunks, and the samples in them.
+COUNTS_IN_TABLES = {b"stco": (4,), b"co64": (4,), b"stsc": (4, 12), b"stsz": (8,)}
+
+
+def size(file: BinaryIO) -> tuple[int, int]:
+    return main_item(file).size
 
 
 def decode(data: bytes, check_size: SizeCheck) -> Decoded:
-    for extent in find_boxes(data, *PROPERTIES, b"ispe"):
-        check_size(*struct.unpack_from(">II", extent, 4))
-    require(list(find_boxes(data, b"mdat")) or list(find_boxes(data, b"meta", b"idat")))
-    nclx = next((box for box in find_boxes(data, *PROPERTIES, b"colr") if box.startswith(b"nclx")), None)
-    depths = [
-        12 if box[2] & TWELVE_BITS else 10 for box in find_boxes(data, *PROPERTIES, b"av1C") if box[2] & HIGH_BIT_DEPTH
-    ]
-
-    with pillow.opened(data, "Avif") as image:
-        check_size(*image.size)
-        if depths:
-            decoded = _decode_deep(data, depths[0], is_full_range=not nclx or bool(nclx[10] & FULL_RANGE))
-            decoded.orientation, decoded.frames = pillow.orientation(image), getattr(image, "n_frames", 1)
-            decoded.colour_space = pillow.colour_space(image)
-        else:
-            decoded = pillow.unpack(image)
-        if nclx and "icc_profile" not in image.info:
-            decoded.colour_space = ColourSpace.from_cicp(*struct.unpack_from(">HH", nclx, 4))
-    return decoded
+    file = io.BytesIO(data)
+    require(all(file.tell() + length <= len(data) for name, length in walk(file) if name == b"mdat"))
+    item = main_item(file)
+    width, height = item.size
+    if max(width, height) > LIBAVIF_LONGEST_SIDE or width * height > LIBAVIF_MOST_PIXELS:
+        raise LiqaError(
+            f"it is {width}×{height}, and libavif decodes no more than {LIBAVIF_LONGEST_SIDE:,} pixels a side and "
+            f"{LIBAVIF_MOST_PIXELS // 10**6} megapixels. Save it as PNG or TIFF."
+        )
+    samples = imagecodecs.avif_decode(_with_one_frame(data), numthreads=thread_count())
+    if samples.shape[:2] != (height, width):
+        raise ValueError("its headers disagree about its size")
+    if item.has_gain_map:
+        notice("Its gain map was not applied: only those of Ultra HDR JPEG are. The base picture was used.")
+    return Decoded(
+        edited(samples, item.edits), maximum=2 ** depth(item) - 1, frames=item.frames, colour_space=colour_space(item)
+    )
 
 
-def _decode_deep(data: bytes, bits: int, *, is_full_range: bool) -> Decoded:
-    from liqa_builtin.readers.opencv import decode_samples
+def _with_one_frame(data: bytes) -> bytes:
+    """Cut each track's tables to their first sample. Given an index, imagecodecs 2026.3.6 overruns its buffer."""
+    for movie in find_boxes(data, b"moov"):
+        shortened = movie
+        for name, counts in COUNTS_IN_TABLES.items():
+            for table in find_boxes(movie, b"trak", b"mdia", b"minf", b"stbl", name):
+                first = bytearray(table)
+                for place in counts:
+                    struct.pack_into(">I", first, place, 1)
+                shortened = shortened.replace(name + table, name + first)
+        data = data.replace(b"moov" + movie, b"moov" + shortened, 1)
+    return data
 
-    samples = decode_samples(data)
-    if samples.dtype == np.uint8:  # The deep item was not the main image.
-        return Decoded(samples)
-    if samples.ndim == 2 and not is_full_range:  # OpenCV expands the range of colour images only.
-        black, white = 16 << (bits - 8), 235 << (bits - 8)
-        return Decoded(samples.clip(black, white) - black, maximum=white - black)
-    return Decoded(samples, maximum=2**bits - 1)
+
+def depth(item: Item) -> int:
+    flags = item.find(b"av1C")[0][2]
+    return 8 if not flags & HIGH_BIT_DEPTH else 12 if flags & TWELVE_BITS else 10
+
+
+def colour_space(item: Item) -> ColourSpace | None:
+    """From an ICC profile, the container's code points, or those of the stream."""
+    tags = {box[:4]: box[4:] for box in reversed(item.find(b"colr"))}
+    if profile := tags.get(b"prof") or tags.get(b"rICC"):
+        return ColourSpace.from_icc(profile)
+    if b"nclx" in tags:
+        return ColourSpace.from_cicp(*struct.unpack_from(">HH", tags[b"nclx"]))
+    return ColourSpace.from_cicp(*av1.colour_description(item.coded_start))

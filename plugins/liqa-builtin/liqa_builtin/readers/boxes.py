@@ -1,22 +1,45 @@
-"""The nested boxes that AVIF and JPEG 2000 files are made of."""
+"""The nested boxes that AVIF, JPEG 2000 and JPEG XL files are made of."""
 
+import io
 import struct
 from collections.abc import Iterator
+from typing import BinaryIO
 
-from liqa_builtin.readers.truncation import require
+from liqa_builtin.readers.truncation import read_exactly, require
+
+
+def walk(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
+    """Each top box's name and the length of its content, with the file at the start of that content."""
+    start, file_end = 0, file.seek(0, io.SEEK_END)
+    while start + 8 <= file_end:
+        file.seek(start)
+        length, name = struct.unpack(">I4s", file.read(8))
+        end = start + (int.from_bytes(read_exactly(file, 8)) if length == 1 else length or file_end - start)
+        start = max(end, file.tell())
+        yield name, start - file.tell()
+
+
+def read_box(file: BinaryIO, name: bytes) -> bytes:
+    """The content of the first top box of this name, if there is one. No other box is read."""
+    for found, length in walk(file):
+        if found == name:
+            start = file.tell()
+            require(start + length <= file.seek(0, io.SEEK_END))
+            file.seek(start)
+            return file.read(length)
+    return b""
+
+
+def boxes_in(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    file = io.BytesIO(data)
+    for name, length in walk(file):
+        yield name, read_exactly(file, min(length, len(data)))
 
 
 def find_boxes(data: bytes, *path: bytes) -> Iterator[bytes]:
     """The content of each box at a path of box names."""
-    start = 0
-    while start + 8 <= len(data):
-        size, name = struct.unpack_from(">I4s", data, start)
-        content = start + 8
-        if size == 1:
-            size, content = int.from_bytes(data[content : content + 8]), content + 8
-        end = start + size if size else len(data)
+    file = io.BytesIO(data)
+    for name, length in walk(file):
         if name == path[0]:
-            require(content <= end <= len(data))
-            inside = data[content + (4 if name == b"meta" else 0) : end]  # A meta box starts with a version.
+            inside = read_exactly(file, min(length, len(data)))
             yield from find_boxes(inside, *path[1:]) if path[1:] else [inside]
-        start = max(end, content)

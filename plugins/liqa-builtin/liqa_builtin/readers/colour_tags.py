@@ -1,15 +1,32 @@
-"""The colour space that PNG's oldest tags declare."""
+"""Colour spaces that files state as a gamma and chromaticities."""
 
 from collections.abc import Sequence
 
-from liqa_core import ColourSpace
+from liqa_core import ColourSpace, LiqaError, notice
 
 SRGB = ColourSpace.named("srgb")
+ADOBE_GAMMA = 563 / 256
 
 
-def from_png_tags(encoding_gamma: float | None, white_red_green_blue: Sequence[float] | None) -> ColourSpace | None:
-    """From gAMA and cHRM. A gamma of 1/2.2 with sRGB's primaries counts as untagged: tools write it unasked."""
-    points = (*white_red_green_blue[2:], *white_red_green_blue[:2]) if white_red_green_blue else SRGB.chromaticities
-    space = ColourSpace(points, 1 / encoding_gamma if encoding_gamma else "srgb")
-    is_usual = not encoding_gamma or abs(1 / encoding_gamma - 2.2) <= 0.03
+def from_calibration(gamma: float | None, red_green_blue_white: Sequence[float] | None) -> ColourSpace | None:
+    """A gamma of 2.2 with sRGB's primaries counts as untagged: tools write it unasked."""
+    try:
+        space = ColourSpace(tuple(red_green_blue_white or SRGB.chromaticities), intended(gamma) if gamma else "srgb")
+    except LiqaError as error:
+        return unusable(str(error))
+    is_usual = not gamma or abs(gamma - 2.2) <= 0.03
     return None if is_usual and space.chromaticities == SRGB.chromaticities else space
+
+
+def intended(gamma: float) -> float:
+    """Files round a gamma, or its inverse."""
+    return ADOBE_GAMMA if abs(gamma - ADOBE_GAMMA) < 3e-4 else round(gamma, 3)
+
+
+def primaries_of_light(red_green_blue_white: Sequence[float]) -> ColourSpace | None:
+    return from_calibration(1.0, red_green_blue_white)
+
+
+def unusable(cause: str) -> ColourSpace | None:
+    notice(f"Its colour tag is unusable ({cause.rstrip('.')}), so it counts as untagged.")
+    return None

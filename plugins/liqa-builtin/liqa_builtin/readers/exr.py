@@ -2,44 +2,41 @@
 
 import io
 import struct
-import sys
-from collections.abc import Iterator
-from contextlib import redirect_stdout
-from typing import Any
+from typing import Any, BinaryIO
 
+import Imath  # type: ignore[import-untyped]
 import numpy as np
 import OpenEXR
 
-from liqa_builtin.readers.overrides import Override
-from liqa_builtin.readers.truncation import require
+from liqa_builtin.readers.colour_tags import SRGB, primaries_of_light
+from liqa_builtin.readers.truncation import read_exactly, require
 from liqa_core import ColourSpace, Decoded, LiqaError, SizeCheck, notice, option_text
+
+Attributes = dict[bytes, bytes]
 
 TILED, DEEP, MULTIPART = 0x200, 0x800, 0x1000
 LONG_NAMES = {"RED": "R", "GREEN": "G", "BLUE": "B", "ALPHA": "A"}
+LONGEST_NAME = 255
 
 
-@Override
-def _quiet_openexr() -> Iterator[None]:
-    """It prints its warnings on stdout, where results go."""
-    with redirect_stdout(sys.stderr):
-        yield
+def size(file: BinaryIO) -> tuple[int, int]:
+    """Of the larger window of the first part."""
+    header = _headers(file)[1][0]
+    windows = (struct.unpack("<4i", header[name]) for name in (b"dataWindow", b"displayWindow"))
+    sizes = [(right - left + 1, bottom - top + 1) for left, top, right, bottom in windows]
+    return max(sizes, key=lambda size: (min(size) <= 0, size[0] * size[1]))
 
 
 def decode(data: bytes, check_size: SizeCheck) -> Decoded:
-    part_count = _check_layout(data, check_size)
-    with _quiet_openexr:
-        parts = OpenEXR.File(io.BytesIO(data), separate_channels=True).parts
-    if len(parts) != part_count:  # The library leaves out a part that it cannot decode.
-        raise ValueError("its pixels cannot be decompressed")
-    header = parts[0].header
-    space = ColourSpace(header["chromaticities"], 1.0) if "chromaticities" in header else None
-    rows, columns = (header["dataWindow"][1] - header["dataWindow"][0] + 1)[::-1]
-    planes = {name: _full_size(channel, rows, columns) for name, channel in _main_layer(parts[0].channels).items()}
+    part_count = _check_layout(data)
+    header = OpenEXR.File(io.BytesIO(data), header_only=True).header()
+    space = primaries_of_light(header["chromaticities"]) if "chromaticities" in header else None
+    planes = _planes(data, header, _main_layer({channel.name: channel for channel in header["channels"]}))
 
     if planes.keys() >= {"R", "G", "B"}:
         light = np.dstack([planes["R"], planes["G"], planes["B"]])
     elif planes.keys() >= {"Y", "RY", "BY"}:
-        light = _from_luminance_and_chroma(planes, _luminance_weights(space or ColourSpace.named("srgb")))
+        light = _from_luminance_and_chroma(planes, _luminance_weights(space or SRGB))
     else:
         light = planes["Y"]
     if (white := header.get("whiteLuminance", 1)) != 1:
@@ -51,21 +48,11 @@ def decode(data: bytes, check_size: SizeCheck) -> Decoded:
     )
 
 
-def _check_layout(data: bytes, check_size: SizeCheck) -> int:
+def _check_layout(data: bytes) -> int:
     """Count the parts, and check that the last block is all there. The library would print its own complaints."""
-    flags = int.from_bytes(data[4:8], "little")
-    if flags & DEEP:
-        raise LiqaError("it is a deep EXR, with many samples to a pixel. Flatten it first.")
-    headers: list[dict[bytes, bytes]] = []
-    position = 8
-    while not headers or (flags & MULTIPART and data[position]):
-        header, position = _attributes(data, position)
-        headers.append(header)
-        for window in (b"dataWindow", b"displayWindow"):
-            left, top, right, bottom = struct.unpack("<4i", header[window])
-            check_size(right - left + 1, bottom - top + 1)
-    position += bool(flags & MULTIPART)
-
+    file = io.BytesIO(data)
+    flags, headers = _headers(file)
+    position = file.tell()
     first_block, last_block = len(data), 0
     while position < first_block:  # The table of the blocks' offsets ends where the first block starts.
         (offset,) = struct.unpack_from("<Q", data, position)
@@ -81,18 +68,32 @@ def _check_layout(data: bytes, check_size: SizeCheck) -> int:
     return len(headers)
 
 
-def _attributes(data: bytes, position: int) -> tuple[dict[bytes, bytes], int]:
-    """One header, and where it ends. Each attribute is a name, a type, a size and a value."""
+def _headers(file: BinaryIO) -> tuple[int, list[Attributes]]:
+    """The file's flags, and the header of each part."""
+    flags = int.from_bytes(read_exactly(file, 8)[4:], "little")
+    if flags & DEEP:
+        raise LiqaError("it is a deep EXR, with many samples to a pixel. Flatten it first.")
+    headers = [_attributes(file)]
+    while flags & MULTIPART and (header := _attributes(file)):
+        headers.append(header)
+    return flags, headers
+
+
+def _attributes(file: BinaryIO) -> Attributes:
+    """Each is a name, a type, a size and a value. An empty name ends them."""
     attributes = {}
-    while data[position]:
-        end_of_name = data.find(0, position)
-        size_field = data.find(0, end_of_name + 1) + 1
-        require(0 < end_of_name < size_field)
-        end = size_field + 4 + struct.unpack_from("<I", data, size_field)[0]
-        require(end < len(data))
-        attributes[data[position:end_of_name]] = data[size_field + 4 : end]
-        position = end
-    return attributes, position + 1
+    while name := _name(file):
+        _name(file)
+        attributes[name] = read_exactly(file, struct.unpack("<i", file.read(4))[0])
+    return attributes
+
+
+def _name(file: BinaryIO) -> bytes:
+    start = file.tell()
+    name, end, _ = file.read(LONGEST_NAME + 1).partition(b"\0")
+    require(end)
+    file.seek(start + len(name) + 1)
+    return name
 
 
 def _main_layer(channels: dict[str, Any]) -> dict[str, Any]:
@@ -116,11 +117,20 @@ def _main_layer(channels: dict[str, Any]) -> dict[str, Any]:
     raise LiqaError(f"its channels are {', '.join(channels)}. Save it with R, G and B, or with Y.")
 
 
-def _full_size(channel: Any, rows: int, columns: int) -> np.ndarray:
-    plane: np.ndarray = channel.pixels.astype(np.float32, copy=False)
-    if plane.shape == (rows, columns):
-        return plane
-    return plane.repeat(channel.ySampling, axis=0).repeat(channel.xSampling, axis=1)[:rows, :columns]
+def _planes(data: bytes, header: dict[str, Any], layer: dict[str, Any]) -> dict[str, np.ndarray]:
+    """At full size. `OpenEXR.File` would report a damaged file on standard output, so the older class decodes it."""
+    rows, columns = (header["dataWindow"][1] - header["dataWindow"][0] + 1)[::-1]
+    wanted = {name: channel for name, channel in layer.items() if name in ("R", "G", "B", "A", "Y", "RY", "BY")}
+    stream = io.BytesIO(data)
+    buffers = OpenEXR.InputFile(stream).channels(
+        [channel.name for channel in wanted.values()], Imath.PixelType(Imath.PixelType.FLOAT)
+    )
+    planes = {}
+    for (name, channel), buffer in zip(wanted.items(), buffers, strict=True):
+        down, across = channel.ySampling, channel.xSampling
+        plane = np.frombuffer(buffer, np.float32).reshape(rows // down, columns // across)
+        planes[name] = plane if down == across == 1 else plane.repeat(down, axis=0).repeat(across, axis=1)
+    return planes
 
 
 def _luminance_weights(space: ColourSpace) -> list[float]:

@@ -1,34 +1,45 @@
-"""JPEG."""
+"""JPEG, with its Ultra HDR gain map."""
 
-import re
+import struct
+from contextlib import suppress
+from typing import BinaryIO
 
-import numpy as np
-
-from liqa_builtin.readers import pillow
-from liqa_builtin.readers.truncation import require
+from liqa_builtin.readers import exif, ultra_hdr
+from liqa_builtin.readers.colour_tags import SRGB
+from liqa_builtin.readers.inks import from_inks
+from liqa_builtin.readers.jpeg_segments import APP2, Header, header_at, read_header, samples_of
 from liqa_core import Decoded, SizeCheck
 
-END_OF_IMAGE = 0xD9
-# Coded data holds FF 00 and the restart markers, FF D0 to FF D7. Any other marker ends it.
-SEGMENT_MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
+NUMBER_OF_IMAGES = 0xB001
+
+
+def size(file: BinaryIO) -> tuple[int, int]:
+    return read_header(file).size
 
 
 def decode(data: bytes, check_size: SizeCheck) -> Decoded:
-    decoded = pillow.decode(data, "Jpeg", check_size)
-    # When coded data stops early at an end marker, libjpeg quietly paints the rest mid-grey. If the last pixel is that
-    # grey, append some noise to the data: only a decoder that ran out will read it.
-    if (decoded.samples[-1, -1] == 128).all():
-        end = _end_of_image(data)
-        with pillow.opened(data[:end] + bytes(range(1, 255)) + data[end:], "Jpeg") as padded:
-            require(padded.mode == "CMYK" or np.array_equal(np.asarray(padded), decoded.samples))
+    header = header_at(data)
+    samples = samples_of(data, header)
+    if header.channels == 4:
+        decoded = from_inks(samples, header.profile)
+    else:
+        decoded = Decoded(samples, colour_space=exif.colour_space(header.profile, header.exif))
+    decoded.orientation = exif.orientation(header.exif, b"".join(header.xmp[-1:]))
+    decoded.frames = _image_count(header)
+
+    if (decoded.frames > 1 or ultra_hdr.is_mentioned(header)) and (place := ultra_hdr.find(data, header)) is not None:
+        decoded.frames -= 1
+        space = decoded.colour_space or SRGB
+        if gain_map := ultra_hdr.gain_map(data[place:], header.size, space, decoded.orientation, check_size):
+            # The gain map is enlarged as stored, and turns itself afterwards.
+            decoded.samples, decoded.orientation = exif.upright(decoded.samples, decoded.orientation), 1
+            decoded.gain_map, decoded.colour_space = gain_map, space
     return decoded
 
 
-def _end_of_image(data: bytes) -> int:
-    """Where the first image ends. Segments are stepped over, as they may hold thumbnails."""
-    position = 2
-    while marker := SEGMENT_MARKER.search(data, position):
-        if marker[0][1] == END_OF_IMAGE:
-            return marker.start()
-        position = marker.end() + int.from_bytes(data[marker.end() : marker.end() + 2])
-    raise EOFError
+def _image_count(header: Header) -> int:
+    """From the index of the Multi-Picture Format."""
+    for index in header.find(APP2, b"MPF\0"):
+        with suppress(KeyError, ValueError, struct.error):
+            return int(exif.small_tags(index)[NUMBER_OF_IMAGES])
+    return 1

@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import BinaryIO
 
 import numpy as np
 
@@ -10,13 +11,19 @@ from liqa_core import Decoded, SizeCheck, notice
 
 FIELD = re.compile(rb"(?:\s|#[^\r\n]*+)++([^\s#]++)")
 COMMENT = re.compile(rb"#[^\r\n]*")
+LONGEST_HEADER = 1 << 20
+
+
+def size(file: BinaryIO) -> tuple[int, int]:
+    start = file.read(LONGEST_HEADER)
+    fields, _ = _split_pam(start) if start.startswith(b"P7") else _split(start, 2)
+    return int(fields[0]), int(fields[1])
 
 
 def decode(data: bytes, check_size: SizeCheck) -> Decoded:
     kind = chr(data[1])
     fields, raster = _split_pam(data) if kind == "7" else _split(data, 2 if kind in "14" else 3)
     width, height = int(fields[0]), int(fields[1])
-    check_size(width, height)
     if kind in "14":
         return Decoded(_bitmap(raster, width, height, is_text=kind == "1"))
     shape = height, width, int(fields[3]) if kind == "7" else 3 if kind in "36F" else 1
