@@ -26,6 +26,7 @@ JOBS = {
     "liqa-colour": [f"score {PHOTO} -t jpeg -m ssimulacra2"],
     "liqa-cvvdp": [f"score {PHOTO} -t jpeg -m cvvdp"],
     "liqa-hdrvdp": [f"score {PHOTO} -t jpeg -m hdrvdp --maps maps"],
+    "liqa-heif": ["describe heic"],
     "liqa-keypoints": [f"simulate {PHOTO} -t capture -o capture.png", "environment capture.png"],
     "liqa-lpips": [f"score {PHOTO} -t jpeg -m lpips"],
     "liqa-matlab": [

@@ -48,6 +48,7 @@ PROVIDERS = {
     "liqa-colour": "ciede2000 delta-e-itp flip ssimulacra2",
     "liqa-cvvdp": "cvvdp",
     "liqa-hdrvdp": "hdrvdp hdrvdp2",
+    "liqa-heif": "heic",
     "liqa-keypoints": "capture environment keypoints",
     "liqa-lpips": "dists lpips",
     "liqa-matlab": "matlab",

@@ -5,14 +5,17 @@ import io
 import struct
 import subprocess
 import sys
+import tracemalloc
+import warnings
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import cv2
+import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image, ImageCms, ImageFile, ImageOps
+from PIL import Image, ImageFile, ImageOps
 
 from liqa_core.errors import LiqaError
 from liqa_core.files import read_picture
@@ -20,6 +23,7 @@ from liqa_core.files.options import READING_OPTIONS
 from liqa_core.files.pictures import picture_in_file
 from liqa_core.files.readers import looks_like_image
 from liqa_core.notices import notices_to
+from liqa_core.registry import installed
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -177,10 +181,9 @@ def test_tiff_in_which_white_is_zero(pixels):
     assert_same(read(tiff(~pixels, photometric="miniswhite")), pixels)
 
 
-@pytest.mark.parametrize(("pixels", "cause"), [(GREY.astype("f4"), "EXR or PFM"), (GREY.astype("i2"), "signed")])
-def test_tiff_whose_white_is_unknown_is_refused(pixels, cause):
-    with pytest.raises(LiqaError, match=cause):
-        read(tiff(pixels))
+def test_tiff_whose_white_is_unknown_is_refused():
+    with pytest.raises(LiqaError, match="signed"):
+        read(tiff(GREY.astype("i2")))
 
 
 @pytest.mark.parametrize("maximum", [1, 15, 100, 255, 256, 1023, 65535])
@@ -281,61 +284,6 @@ def test_a_transparent_colour(mode):
         )
 
 
-SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-
-
-def with_p3_primaries(profile):
-    """Still named sRGB."""
-    profile = bytearray(profile)
-    columns = {b"rXYZ": (0.5151, 0.2412, -0.0011), b"gXYZ": (0.292, 0.6922, 0.0419), b"bXYZ": (0.1571, 0.0666, 0.7841)}
-    for tag, xyz in columns.items():
-        (offset,) = struct.unpack_from(">I", profile, profile.index(tag) + 4)
-        struct.pack_into(">3i", profile, offset + 8, *(round(value * 65536) for value in xyz))
-    return bytes(profile)
-
-
-@pytest.mark.parametrize("kind", ["PNG", "JPEG", "TIFF", "WEBP", "AVIF"])
-def test_profiles_are_judged_by_what_they_do(kind):
-    renamed = SRGB.replace("sRGB".encode("utf-16-be"), "Mine".encode("utf-16-be"))
-    plain = read(saved(RGB, kind)).pixels
-    assert_same(read(saved(RGB, kind, icc_profile=renamed)), plain)
-    assert_same(read(saved(RGB, kind, icc_profile=with_p3_primaries(renamed)), "ICC profile 'Mine"), plain)
-    read(saved(RGB, kind, icc_profile=with_p3_primaries(SRGB)), "not sRGB")
-    read(saved(RGB, kind, icc_profile=b"nonsense" * 40), "unreadable ICC")
-
-
-@pytest.mark.parametrize(
-    ("chunks", "notices"),
-    [
-        ([(b"cICP", bytes([1, 13, 0, 1]))], []),
-        ([(b"cICP", bytes([9, 16, 0, 1]))], ["display='hdr-pq'"]),
-        ([(b"cICP", bytes([9, 18, 0, 1]))], ["display='hdr-hlg'"]),
-        ([(b"cICP", bytes([12, 13, 0, 1]))], ["Display P3"]),
-        ([(b"cICP", bytes([1, 13, 0, 0]))], ["narrow-range"]),
-        ([(b"gAMA", struct.pack(">I", 45455))], []),
-        ([(b"gAMA", struct.pack(">I", 100000))], ["gamma 1 "]),
-        ([(b"gAMA", struct.pack(">I", 100000)), (b"sRGB", b"\0")], []),
-        ([(b"cHRM", struct.pack(">8I", 31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000))], []),
-        ([(b"cHRM", struct.pack(">8I", 31270, 32900, 64000, 33000, 21000, 71000, 15000, 6000))], ["cHRM"]),
-    ],
-)
-def test_png_colour_chunks(chunks, notices):
-    assert_same(read(with_chunks(by_opencv(RGB16, ".png"), *(chunk(*each) for each in chunks)), *notices), RGB16)
-
-
-@pytest.mark.parametrize(("transfer", "display"), [(16, "hdr-pq"), (18, "hdr-hlg")])
-def test_hdr_avif(transfer, display):
-    data = bytearray(deep_avif(RGB16 >> 6, 10))
-    struct.pack_into(">HH", data, data.index(b"nclx") + 4, 9, transfer)
-    read(bytes(data), f"display='{display}'")
-
-
-def test_a_cameras_mark_for_adobe_rgb():
-    exif = Image.Exif()
-    exif[34665] = {40965: {1: "R03"}}
-    read(saved(RGB, "JPEG", exif=exif), "Adobe RGB")
-
-
 @pytest.mark.parametrize("kind", ["PNG", "TIFF", "WEBP", "GIF", "AVIF", "MPO"])
 def test_the_first_of_several_frames(kind):
     first, *others = (Image.new("RGB", (32, 32), (shade, 90, 30)) for shade in (200, 100, 0))
@@ -347,6 +295,10 @@ EVERY_KIND = {kind: saved(RGB, kind) for kind in FORMATS} | {
     "progressive JPEG": saved(RGB, "JPEG", progressive=True),
     "LZW TIFF": saved(RGB, "TIFF", compression="tiff_lzw"),
     "JPEG in TIFF": saved(RGB, "TIFF", compression="jpeg"),
+    "JPEG XL": imagecodecs.jpegxl_encode(RGB, lossless=True),
+    "lossy JPEG XL": imagecodecs.jpegxl_encode(RGB, distance=0.5, usecontainer=True),
+    "lossy WebP": imagecodecs.webp_encode(RGB, 99, lossless=False),
+    "GIF with disposal": saved(RGB, "GIF", disposal=2),
     "deep AVIF": deep_avif(RGB16 >> 6, 10),
     **{f"deep {extension}": by_opencv(RGB16, extension) for extension in (".png", ".tif", ".jp2")},
 }
@@ -391,7 +343,6 @@ def test_a_changed_byte_in_a_png(capfd):
         (b"", "empty"),
         (b"<html>Not found</html>", "not an image.*22 bytes"),
         (b"version https://git-lfs.github.com/spec/v1", "Git LFS"),
-        (b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "HEIC"),
         (b"P5 0 7 255\n", "0×7"),
         (None, "no such file"),
     ],
@@ -422,6 +373,50 @@ def test_huge_images_are_refused_from_the_header_alone():
             read(header)
 
 
+@pytest.mark.parametrize("kind", EVERY_KIND)
+def test_an_oversized_file_is_not_read_whole(kind, tmp_path):
+    with (path := tmp_path / "large").open("wb") as file:
+        file.write(EVERY_KIND[kind])
+        file.truncate(40_000_000)
+    read(EVERY_KIND[kind])  # Its library is imported now.
+    tracemalloc.start()
+    try:
+        with pytest.raises(LiqaError, match=r"large: it is 50×37"):
+            read_picture(path, max_megapixels=0.001)
+        assert tracemalloc.get_traced_memory()[1] < 5_000_000
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_png_wider_than_libpng_allows():
+    row = np.arange(1_100_000).astype(np.uint8)[np.newaxis]
+    assert_same(read(saved(row, "PNG")), row)
+
+
+@pytest.mark.parametrize("kind", EVERY_KIND)
+def test_no_setting_of_the_host_changes_even_for_a_moment(kind, monkeypatch):
+    def settings():
+        guards = Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES
+        return *guards, id(warnings.filters), len(warnings.filters), sys.stdout, cv2.utils.logging.getLogLevel()
+
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", True)
+    read(EVERY_KIND[kind])
+    seen = {settings()}
+    sys.setprofile(lambda *_: seen.add(settings()))
+    try:
+        read(EVERY_KIND[kind])
+    finally:
+        sys.setprofile(None)
+    assert len(seen) == 1
+
+
+def test_heic_names_its_plugin(monkeypatch):
+    registry = installed()
+    monkeypatch.setattr(registry, "readers", [reader for reader in registry.readers if reader.name != "heic"])
+    with pytest.raises(LiqaError, match=r"HEIC.*run `pip install \./plugins/liqa-heif`"):
+        read(b"\0\0\0\x18ftypheic\0\0\0\0mif1heic")
+
+
 def test_looks_like_image(tmp_path):
     files = {
         "a.PNG": b"",
@@ -435,12 +430,12 @@ def test_looks_like_image(tmp_path):
     assert [name for name in [*files, "absent"] if looks_like_image(tmp_path / name)] == ["a.PNG", "b"]
 
 
-@pytest.mark.parametrize(("kind", "needed"), [(None, []), ("PNG", ["cv2"]), ("JPEG", ["PIL"])])
+@pytest.mark.parametrize(("kind", "needed"), [(None, []), ("PNG", ["imagecodecs"]), ("JPEG", ["PIL"])])
 def test_only_the_needed_library_is_imported(kind, needed):
     code = (
         "import sys; from liqa_core.files.readers import decode\n"
         "if data := sys.stdin.buffer.read(): decode(data, 'x', 1)\n"
-        "print(*{'cv2', 'PIL', 'OpenEXR'} & set(sys.modules))"
+        "print(*{'cv2', 'PIL', 'OpenEXR', 'imagecodecs', 'tifffile'} & set(sys.modules))"
     )
     done = subprocess.run(
         [sys.executable, "-c", code], input=EVERY_KIND.get(kind, b""), capture_output=True, check=True

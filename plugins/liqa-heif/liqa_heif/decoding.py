@@ -1,7 +1,7 @@
 """libheif assembles a grid, crops, turns and mirrors, and applies the range and matrix of colour pictures."""
 
 import struct
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import numpy as np
 import pillow_heif
@@ -22,7 +22,7 @@ def decode(file: BinaryIO, check_size: SizeCheck) -> Decoded:
     images = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     image = images[images.primary_index]
     check_size(*image.size)
-    samples, bits = np.array(image), image.info["bit_depth"]
+    samples, bits = np.array(image), cast(int, image.info["bit_depth"])
 
     tags = {box[:4]: box[4:] for box in reversed(item.find(b"colr"))}
     signal, maximum = _video_signal(item, tags), 2**bits - 1

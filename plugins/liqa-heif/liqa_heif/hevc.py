@@ -11,7 +11,7 @@ EXTENDED_ASPECT_RATIO = 255
 
 
 class VideoSignal(NamedTuple):
-    """Code points of ITU-T H.273. The defaults are for a stream that says nothing, which libheif takes as full range."""
+    """Code points of ITU-T H.273. The defaults are what libheif takes of a stream that says nothing."""
 
     primaries: int = 2
     transfer: int = 2

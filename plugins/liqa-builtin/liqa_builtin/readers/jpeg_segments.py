@@ -54,7 +54,8 @@ class Header:
 
 def read_header(file: BinaryIO) -> Header:
     """Of the image that starts at the file's position. Padding between segments is passed over, as libjpeg does."""
-    segments, previous, marker = [], 0, 0
+    segments: list[tuple[int, bytes]] = []
+    previous = marker = 0
     while not segments or segments[-1][0] != START_OF_SCAN:
         previous, marker = marker, read_exactly(file, 1)[0]
         if previous == 0xFF and marker not in MARKERS_WITHOUT_CONTENT:
