@@ -22,7 +22,8 @@ from liqa_core.components import (
 from liqa_core.errors import LiqaError, option_text
 from liqa_core.hookspecs import hookimpl
 from liqa_core.notices import LiqaNotice, notice
-from liqa_core.picture import Floats, GainMap, ImageLike, Picture
+from liqa_core.picture import Compression, Floats, GainMap, ImageLike, Picture
+from liqa_core.pipeline.frames import to_frame
 from liqa_core.pipeline.options import Options
 from liqa_core.pipeline.pairs import Pair, pairs_in_table
 from liqa_core.pipeline.results import Result
@@ -34,6 +35,7 @@ __all__ = [
     "Ambient",
     "Citation",
     "ColourSpace",
+    "Compression",
     "Decoded",
     "DisplayModel",
     "Encoder",
@@ -68,4 +70,5 @@ __all__ = [
     "score",
     "score_pairs",
     "simulate",
+    "to_frame",
 ]

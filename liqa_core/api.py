@@ -12,9 +12,11 @@ from liqa_core.notices import notice
 from liqa_core.picture import ImageLike
 from liqa_core.pipeline.config import read_config
 from liqa_core.pipeline.limits import LimitCheck
+from liqa_core.pipeline.notebook import Results, Simulations
 from liqa_core.pipeline.notices import MergedNotices
 from liqa_core.pipeline.options import OPTIONS, SIMULATION_OPTIONS, Options, SimulationOptions
-from liqa_core.pipeline.pairs import Pair, pair_up, pairs_in_table
+from liqa_core.pipeline.pairing import pair_up
+from liqa_core.pipeline.pairs import Pair, pairs_in_table
 from liqa_core.pipeline.plan import Plan
 from liqa_core.pipeline.results import Progress, Result
 from liqa_core.pipeline.simulation import simulate_image
@@ -28,7 +30,8 @@ from liqa_core.viewing.preview import Simulation
 def score(
     test: ImageLike | Sequence[ImageLike],
     *,
-    reference: ImageLike | None = None,
+    reference: ImageLike | Sequence[ImageLike] | None = None,
+    match: str | None = None,
     maps: bool = False,
     **options: Unpack[Options],
 ) -> list[Result]:
@@ -45,10 +48,13 @@ def score(
     Parameters
     ----------
     test
-        A path, a PIL image, a `Picture`, or an RGB or grey array: uint8, uint16, or float in 0..1. Or a folder, or a
-        list of those.
+        A path, a PIL image, a `Picture`, or an RGB or grey array: uint8, uint16, or float in 0..1. Or a folder, a list
+        of those, or a batch. Arrays have their channels last, and torch's tensors first: CHW or NCHW.
     reference
-        One image, or a folder that is paired with the tests by name.
+        One image; a folder that is paired with the tests by name; or a list or a batch, with an image for each test.
+    match
+        A pattern over the tests' paths, such as "{codec}/{name}_q{quality}". `{name}` picks the reference, and the
+        other fields become each result's `columns`.
     maps
         Keep each result's map.
 
@@ -56,7 +62,7 @@ def score(
     -------
     A result for each test, chain of transforms, viewing and metric, in that order.
     """
-    return score_pairs(pair_up(test, reference, Path()), maps=maps, **options)
+    return score_pairs(pair_up(test, reference, Path(), match).pairs, maps=maps, **options)
 
 
 @with_options(OPTIONS)
@@ -142,7 +148,7 @@ def simulate(image: ImageLike, **options: Unpack[SimulationOptions]) -> list[Sim
     -------
     A simulation for each chain of transforms and each viewing.
     """
-    return simulate_image(image, options)
+    return Simulations(simulate_image(image, options))
 
 
 def load_metric(metric: Named[Metric[Any]]) -> Metric[Any]:
@@ -161,4 +167,4 @@ def _announced(results: list[Result]) -> list[Result]:
         notices.add(result)
     for text in notices.lines():
         notice(text)
-    return results
+    return Results(results)

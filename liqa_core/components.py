@@ -399,5 +399,8 @@ class Transform(Component):
         return True
 
     def apply(self, picture: Picture) -> Picture:
-        """The result stays in the picture's colour space, unless it names another."""
+        """The result stays in the picture's colour space, unless it names another.
+
+        One that encodes the picture gives the result a `compression`, from which results get `bytes` and `bpp`.
+        """
         raise NotImplementedError(f"{type(self).__name__} must implement apply()")

@@ -1,5 +1,7 @@
 """An image as it is stored, before any display shows it."""
 
+import io
+import operator
 import os
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Protocol, TypeAlias
@@ -30,6 +32,18 @@ class GainMap:
     colour_space: ColourSpace | None = None
 
 
+@dataclass(frozen=True)
+class Compression:
+    """The file that a picture was decoded from: its size, and any encoder that a transform ran, with its version."""
+
+    bytes: int
+    encoded_by: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "bytes", operator.index(self.bytes))
+        object.__setattr__(self, "encoded_by", str(self.encoded_by))
+
+
 @dataclass(frozen=True, eq=False)
 class Picture:
     """Grey (rows, columns) or RGB (rows, columns, 3) pixels.
@@ -45,6 +59,7 @@ class Picture:
     is_light: bool = False
     colour_space: ColourSpace | None = field(default=None, kw_only=True)
     gain_map: GainMap | None = field(default=None, kw_only=True)
+    compression: Compression | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pixels", read_only(self.pixels))
@@ -82,11 +97,22 @@ class Picture:
             clipped = np.clip(np.asarray(values) @ matrix.T, 0, None) @ np.linalg.inv(matrix).T
         else:
             clipped = np.clip(values, 0, None if self.is_light else 1)
-        return replace(self, pixels=clipped.astype(np.float32, copy=False))
+        return replace(self, pixels=clipped.astype(np.float32, copy=False), compression=None)
 
     def as_rgb(self) -> "Picture":
         """This picture with three channels."""
         return replace(self, pixels=three_channels(self.pixels)) if self.is_grey else self
+
+    def _repr_png_(self) -> bytes | None:
+        """For notebooks. HDR has no look until a display shows it."""
+        from PIL import Image
+
+        if self.is_light or self.is_hdr:
+            return None
+        codes = np.rint(255 * self.as_rgb().values).astype(np.uint8)
+        profile = self.colour_space and self.colour_space.to_icc()
+        Image.fromarray(codes).save(file := io.BytesIO(), "PNG", compress_level=3, icc_profile=profile)
+        return file.getvalue()
 
 
 class PillowImage(Protocol):
@@ -95,7 +121,13 @@ class PillowImage(Protocol):
     def getbands(self) -> tuple[str, ...]: ...
 
 
-ImageLike: TypeAlias = str | os.PathLike[str] | NDArray[Any] | Picture | PillowImage
+class Tensor(Protocol):
+    """Stands for `torch.Tensor`."""
+
+    def detach(self) -> Any: ...
+
+
+ImageLike: TypeAlias = str | os.PathLike[str] | NDArray[Any] | Picture | PillowImage | Tensor
 """An image as a user gives it."""
 
 

@@ -30,7 +30,7 @@ def run(config_file: str, output: Path | None, jobs: int | None, scheduler: str 
     with progress_bar("Scoring") as progress:
         config = read_config(config_file, **{key: value for key, value in keys.items() if value})
         finished = run_config(config, output or config.output, jobs, scheduler, progress)
-    summary = Summary(finished.run, config.limits, MAX_ROWS_SHOWN)
+    summary = Summary(finished.run, config.limits, config.group_by, MAX_ROWS_SHOWN)
     summary.print()
     say(f"\nRows: {finished.computed_count:,} computed, {summary.count - finished.computed_count:,} already stored.")
     say(f"In {os.path.normpath(finished.run.folder)}: {', '.join(path.name for path in finished.files)}")

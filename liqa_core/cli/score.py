@@ -11,16 +11,19 @@ from liqa_core.cli.map_files import MapFiles
 from liqa_core.cli.options import format_option, jobs_option, require_all_option, scoring_options
 from liqa_core.cli.summary import Summary
 from liqa_core.cli.terminal import print_json, progress_bar, say, utf8_stdout
+from liqa_core.pipeline.flat import write_results_csv
+from liqa_core.pipeline.inputs import read_inputs
 from liqa_core.pipeline.limits import parse_limits
-from liqa_core.pipeline.pairs import pair_up, references_without_tests
+from liqa_core.pipeline.patterns import EXAMPLE
 from liqa_core.pipeline.plan import Plan
-from liqa_core.pipeline.results import write_results_csv
 from liqa_core.runner import score_plan
 
 
 @click.command()
-@click.argument("tests", nargs=-1, required=True, metavar="TEST...")
+@click.argument("tests", nargs=-1, metavar="TEST...")
 @click.option("--ref", "reference", metavar="REF", help="The reference: an image, or a folder paired by name.")
+@click.option("--match", metavar="PATTERN", help=f"Pair tests by their paths, as in '{EXAMPLE}'.")
+@click.option("--table", metavar="FILE", help="A CSV or Excel table of pairs, in place of TEST and --ref.")
 @scoring_options
 @click.option("--maps", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write heat maps here.")
 @click.option(
@@ -32,6 +35,8 @@ from liqa_core.runner import score_plan
 def score(
     tests: Sequence[str],
     reference: str | None,
+    match: str | None,
+    table: str | None,
     maps: Path | None,
     fail_if: Sequence[str],
     require_all: bool,
@@ -47,12 +52,16 @@ def score(
     reference is seen elsewhere: how far is this from what was intended? Each image is then its own reference unless
     --ref gives one.
     """
+    if not tests and table is None:
+        raise click.UsageError("Missing argument 'TEST...'. Name images or folders, or give --table.")
+    given = {"test": tests or None, "reference": reference, "match": match, "table": table}
     with progress_bar("Scoring") as progress:
-        plan = Plan(pair_up(tests, reference, Path()), options, Path(), maps=maps is not None)
+        inputs = read_inputs({key: value for key, value in given.items() if value is not None}, Path())
+        plan = Plan(inputs.pairs, options, Path(), maps=maps is not None)
         limits = parse_limits(fail_if, plan.settings)
         map_files = MapFiles(plan, maps) if maps else None
         results = score_plan(plan, jobs, progress, map_files.take if map_files else None)
-    summary = Summary(results, limits)
+    summary = Summary(results, limits, inputs.group_by)
     if form == "json":
         print_json([result.to_json() for result in results])
     elif form == "csv":
@@ -61,4 +70,4 @@ def score(
         summary.print()
     if map_files:
         say(f"Maps written to {maps}: {map_files.count}")
-    sys.exit(summary.conclude(references_without_tests(tests, reference, Path()) if require_all else ()))
+    sys.exit(summary.conclude(inputs.missing_tests if require_all else ()))

@@ -69,10 +69,13 @@ class _Sample:
 
 
 class Summary:
-    """Up to `max_rows` results are shown one by one; more are summed up by setting."""
+    """Up to `max_rows` results are shown one by one; more are summed up by setting and by the columns `group_by`."""
 
-    def __init__(self, results: Iterable[Result], limits: Sequence[Limit], max_rows: float = math.inf) -> None:
+    def __init__(
+        self, results: Iterable[Result], limits: Sequence[Limit], group_by: Sequence[str], max_rows: float = math.inf
+    ) -> None:
         self.count = 0
+        self._group_by = group_by
         self._results: list[Result] = []
         self._settings: dict[tuple[Any, ...], _Setting] = {}
         self._colours: dict[str | None, None] = {}
@@ -83,7 +86,7 @@ class Summary:
             if self.count <= max_rows:
                 self._results.append(result)
             self._colours.setdefault(result.colour)
-            key = result.transform, _without_colour(result.citation), result.metric
+            key = *map(result.columns.get, group_by), result.transform, _without_colour(result.citation), result.metric
             (self._settings.get(key) or self._settings.setdefault(key, _Setting(result))).add(result)
             notices.add(result)
             if result.error:
@@ -99,9 +102,9 @@ class Summary:
     def print(self) -> None:
         settings = list(self._settings.values())
         if len(self._results) == self.count:
-            _print_scores(self._results)
+            _print_scores(self._results, has_groups=bool(self._group_by))
         else:
-            _print_settings(settings[:MAX_SETTINGS])
+            _print_settings(settings[:MAX_SETTINGS], self._group_by)
             if len(settings) > MAX_SETTINGS:
                 click.echo(f"and {len(settings) - MAX_SETTINGS:,} more settings")
             settings = settings[:MAX_SETTINGS]
@@ -125,9 +128,12 @@ class Summary:
         )
 
 
-def _print_scores(results: Sequence[Result]) -> None:
+def _print_scores(results: Sequence[Result], *, has_groups: bool) -> None:
     """A column for each metric if that fits the terminal, and else a line for each result."""
     titles, labels = _labels(results, {"Test": lambda result: result.test})
+    if any(result.bpp is not None and (has_groups or result.encoded_by) for result in results):
+        titles.append("bpp")
+        labels = [[*label, r.bpp and f"{r.bpp:.3f}"] for label, r in zip(labels, results, strict=True)]
     metrics = list(dict.fromkeys(map(_metric_title, results)))
     texts = _score_texts([(result.metric, result.score) for result in results])
     lines: dict[tuple[Any, ...], dict[str, str]] = {}
@@ -140,19 +146,20 @@ def _print_scores(results: Sequence[Result]) -> None:
     print_table(header, rows)
 
 
-def _print_settings(settings: Sequence[_Setting]) -> None:
+def _print_settings(settings: Sequence[_Setting], group_by: Sequence[str]) -> None:
     titles, labels = _labels([setting.worst for setting in settings], {})
     means = _score_texts([(one.worst.metric, one.total / one.finite if one.finite else None) for one in settings])
     worsts = _score_texts([(one.worst.metric, one.worst.score) for one in settings])
     rows = [
         [
+            *map(setting.worst.columns.get, group_by),
             *(*label, _metric_title(setting.worst), f"{setting.scored:,}", f"{setting.failed:,}"),
             mean if setting.finite else None,
             *((worst, setting.worst.test) if setting.scored else (None, None)),
         ]
         for setting, label, mean, worst in zip(settings, labels, means, worsts, strict=True)
     ]
-    print_table([*titles, "Metric", "Scored", "Failed", "Mean", "Worst", "Worst image"], rows)
+    print_table([*group_by, *titles, "Metric", "Scored", "Failed", "Mean", "Worst", "Worst image"], rows)
     if infinite := sum(setting.scored - setting.finite for setting in settings):
         click.echo(f"Means leave out infinite scores ({infinite:,}).")
 

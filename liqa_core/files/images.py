@@ -1,6 +1,7 @@
 """Images as users give them, each under the name that results carry."""
 
 import hashlib
+import math
 import os
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -9,7 +10,9 @@ from typing import Any, TypeAlias
 
 from liqa_core.errors import LiqaError, storable
 from liqa_core.files.pictures import picture_in_file, picture_in_memory
-from liqa_core.files.readers import SIGNATURE_BYTES, check_header, find_reader
+from liqa_core.files.readers import SIGNATURE_BYTES, check_header, find_reader, size_in_header
+from liqa_core.files.tensors import as_array, is_tensor
+from liqa_core.notices import collected_notices
 from liqa_core.picture import Picture
 from liqa_core.registry import CORE, installed
 
@@ -46,6 +49,10 @@ class File:
             raise LiqaError(f"The worker's reader of {self.name} is {theirs}, not {ours}. Install the same everywhere.")
         return picture_in_file(data, self.name, reading)
 
+    def pixel_count(self, reading: Mapping[str, Any]) -> int:
+        """0 if it cannot be told."""
+        return math.prod(size_in_header(Path(self.path), self.name) or [0])
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class InMemory:
@@ -66,6 +73,17 @@ class InMemory:
 
     def read(self, reading: Mapping[str, Any]) -> Picture:
         return picture_in_memory(self.image, reading)
+
+    def pixel_count(self, reading: Mapping[str, Any]) -> int:
+        try:
+            with collected_notices():
+                return math.prod(self.read(reading).shape)
+        except LiqaError:
+            return 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A tensor on a GPU, or within a graph, cannot go to another process."""
+        return InMemory, (self.name, as_array(self.image) if is_tensor(self.image) else self.image)
 
 
 Image: TypeAlias = File | InMemory

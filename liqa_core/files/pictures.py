@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,12 +15,13 @@ from liqa_core.components import Decoded
 from liqa_core.errors import LiqaError, option_text
 from liqa_core.files.readers import check_header, decode, unpack
 from liqa_core.files.samples import check_layout, finite_range, to_picture, with_assigned_space
+from liqa_core.files.tensors import as_array, is_tensor
 from liqa_core.paths import read_bytes
-from liqa_core.picture import ImageLike, Picture
+from liqa_core.picture import Compression, ImageLike, Picture
 
 
 def read_picture(
-    image: ImageLike,
+    image: ImageLike | bytes,
     *,
     hdr_scale: float = 1.0,
     max_megapixels: float = 200,
@@ -27,7 +29,7 @@ def read_picture(
     arrays_are_light: bool = False,
     colour_space: SpaceName | Literal["none"] | None = None,
 ) -> Picture:
-    """An upright, opaque Picture at full precision, from a path, a Pillow image or an array.
+    """An upright, opaque Picture, from a path, a file's bytes, a Pillow image, an array or a tensor.
 
     Light is multiplied by `hdr_scale`. A file of more than `max_megapixels` is refused before it is decoded.
     Transparency is composited on `background`, a grey code value in 0..1. Arrays are uint8, uint16, or floats in 0..1;
@@ -46,13 +48,16 @@ def read_picture(
     if isinstance(image, str | os.PathLike):
         check_header(Path(image), os.fspath(image), max_megapixels)
         return picture_in_file(read_bytes(Path(image)), os.fspath(image), reading | {"max_megapixels": max_megapixels})
+    if isinstance(image, bytes):
+        return picture_in_file(image, "The encoded file", reading | {"max_megapixels": max_megapixels})
     return picture_in_memory(image, reading | {"arrays_are_light": arrays_are_light})
 
 
 def picture_in_file(data: bytes, name: str, reading: Mapping[str, Any]) -> Picture:
     """From the bytes of the file that errors call `name`. `reading` has the values of the reading options."""
     with _naming(name):
-        return to_picture(decode(data, name, reading["max_megapixels"]), reading)
+        picture = to_picture(decode(data, name, reading["max_megapixels"]), reading)
+    return replace(picture, compression=Compression(len(data)))
 
 
 def picture_in_memory(image: object, reading: Mapping[str, Any]) -> Picture:
@@ -60,6 +65,7 @@ def picture_in_memory(image: object, reading: Mapping[str, Any]) -> Picture:
         with _naming("The picture"):
             _check_picture(image)
         return image if image.is_light else with_assigned_space(image, reading["colour_space"])
+    image = as_array(image) if is_tensor(image) else image
     is_array = hasattr(image, "__array__")
     with _naming("The array" if is_array else str(getattr(image, "filename", "") or "The Pillow image")):
         decoded = None if isinstance(image, np.ndarray) else unpack(image)
@@ -77,6 +83,8 @@ def _check_picture(picture: Picture) -> None:
     types = (np.float32,) if picture.is_light else (np.uint8, np.uint16, np.float32)
     if pixels.shape[2:] not in ((), (3,)) or pixels.dtype not in types:
         raise LiqaError(f"it cannot hold {pixels.dtype} of shape {pixels.shape}. Make it with read_picture(array).")
+    if not isinstance(picture.compression, Compression | None):
+        raise LiqaError(f"its compression is {picture.compression!r}. Give Compression(bytes), or None.")
     if pixels.dtype.kind == "f":
         low, high = finite_range(pixels)
         is_wide = picture.is_light and picture.colour_space is not None

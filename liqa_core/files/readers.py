@@ -21,28 +21,35 @@ _HEIC_PROVIDER = "liqa-heif"
 _SMALL_FILE = 1 << 24
 
 
-class _OversizeError(LiqaError):
-    pass
-
-
-class _HeaderPassedError(LiqaError):
+class _HeaderReadError(LiqaError):
     """Stops a reader before it decodes."""
 
 
-def check_header(path: Path, name: str, max_megapixels: float) -> None:
-    """Refuse a file of too many pixels without reading all of it. Its other faults are left for `decode` to name."""
+def size_in_header(path: Path, name: str) -> tuple[int, int] | None:
+    """The width and height, without reading all of the file. Its faults are left for `decode` to name."""
 
-    def check_size(width: int, height: int) -> None:
-        _check_size(width, height, max_megapixels)
-        raise _HeaderPassedError
+    def stop(width: int, height: int) -> None:
+        raise _HeaderReadError(width, height)
 
     try:
-        if path.stat().st_size > _SMALL_FILE and (reader := find_reader(start_of(path), name)):
+        if reader := find_reader(start_of(path), name):
             with path.open("rb") as file, collected_notices():
-                reader.read(file, check_size)
-    except _OversizeError as error:
-        raise LiqaError(f"{name}: {error}") from None
+                reader.read(file, stop)
+    except _HeaderReadError as header:
+        return int(header.args[0]), int(header.args[1])
     except Exception:
+        pass
+    return None
+
+
+def check_header(path: Path, name: str, max_megapixels: float) -> None:
+    """Refuse a large file of too many pixels before it is read."""
+    try:
+        if path.stat().st_size > _SMALL_FILE and (size := size_in_header(path, name)):
+            _check_size(*size, max_megapixels)
+    except LiqaError as error:
+        raise LiqaError(f"{name}: {error}") from None
+    except (OSError, ValueError):
         return
 
 
@@ -112,7 +119,7 @@ def _check_size(width: int, height: int, max_megapixels: float) -> None:
     if width <= 0 or height <= 0:
         raise LiqaError(f"it has no pixels: its header says {width}×{height}.")
     if (pixels := int(width) * int(height)) > max_megapixels * 1e6:
-        raise _OversizeError(
+        raise LiqaError(
             f"it is {width}×{height}, or {pixels / 1e6:,.6g} megapixels, and the limit is "
             f"{max_megapixels:g}. If there is memory for it, raise {option_text('max_megapixels')}."
         )

@@ -12,6 +12,7 @@ from liqa_core.colour.spaces import ColourSpace
 from liqa_core.components import Decoded
 from liqa_core.conversion import Linear, convert_colours
 from liqa_core.errors import LiqaError, option_text
+from liqa_core.files.tensors import has_channels_first
 from liqa_core.notices import notice
 from liqa_core.picture import Floats, Picture
 
@@ -95,7 +96,7 @@ def upright(samples: NDArray[Any], orientation: int) -> NDArray[Any]:
 
 def check_layout(array: NDArray[Any]) -> None:
     """As `check_samples`, for an array from a user, who may have put the channels first."""
-    if array.ndim == 3 and array.shape[0] <= 4 < array.shape[2]:
+    if has_channels_first(array.shape):
         raise LiqaError(f"its shape {array.shape} has the channels first. Move them last: np.moveaxis(array, 0, -1).")
     check_samples(array)
 

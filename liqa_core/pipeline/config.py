@@ -10,9 +10,9 @@ from liqa_core.errors import LiqaError, located, options_spelt, suggest
 from liqa_core.files.documents import check_version, read_document
 from liqa_core.notices import notice
 from liqa_core.paths import portable_path
+from liqa_core.pipeline.inputs import Inputs, read_inputs
 from liqa_core.pipeline.limits import Limit, parse_limits
 from liqa_core.pipeline.options import OPTIONS, as_key
-from liqa_core.pipeline.pairs import Pair, missing_tests, pair_up, pairs_in_table, references_without_tests
 from liqa_core.pipeline.plan import Plan
 from liqa_core.registry import installed
 from liqa_core.registry.choices import LABEL_KEY, Choice
@@ -26,7 +26,7 @@ PLACES = {name: option.place for name, option in OPTIONS.items() if option.place
 SOURCES = ("reference", "test", "table")
 _KEYS = [
     ("version",),
-    *(("inputs", name) for name in SOURCES),
+    *(("inputs", name) for name in (*SOURCES, "match", "group_by")),
     *PLACES.values(),
     ("fail_if",),
     ("require_all",),
@@ -41,6 +41,7 @@ class Config:
     limits: list[Limit]
     missing_tests: list[str]
     """Those that `require_all` asks for."""
+    group_by: list[str]
     output: Path
     resolved: dict[str, Any]
     """The same pipeline with absolute paths, every parameter, and the versions of its packages."""
@@ -75,24 +76,26 @@ def _config(data: Any, folder: Path) -> Config:
     _check_keys(data, ())
     options = options_in(data)
     with located("inputs"):
-        sources = {key: value for key, value in (data.get("inputs") or {}).items() if key in SOURCES}
-        pairs = _pairs(sources, folder)
-    plan = Plan(pairs, options, folder)
+        inputs = _inputs(given := data.get("inputs") or {}, folder)
+    plan = Plan(inputs.pairs, options, folder)
     with located("inputs"):
         plan.check_references()
     with located("fail_if"):
         limits = parse_limits(data.get("fail_if") or [], plan.settings)
     with located("require_all"):
-        missing = _missing_tests(data.get("require_all", False), sources, pairs, folder)
+        if not isinstance(requires_all := data.get("require_all", False), bool):
+            raise LiqaError(f"require_all cannot be {requires_all}. Write true or false.")
     with located("output"):
         output = portable_path(_path_text(data.get("output") or "results"), folder)
     versions = plan.settings.package_versions()
     if (recorded := data.get("packages")) and recorded != versions:
         notice(f"The file records the packages {recorded}, and this run has {versions}.")
-    resolved = _resolved(plan, options, {key: _absolute(value, folder) for key, value in sources.items()})
-    resolved |= {"require_all": True} if data.get("require_all") else {}
+    sources = {key: _absolute(value, folder) for key, value in given.items() if key in SOURCES}
+    sources |= {"match": given["match"]} if "match" in given else {}
+    sources |= {"group_by": inputs.group_by} if inputs.group_by or "group_by" in given else {}
+    resolved = _resolved(plan, options, sources) | ({"require_all": True} if requires_all else {})
     resolved |= {"fail_if": [limit.text for limit in limits], "output": ".", "packages": versions}
-    return Config(plan, limits, missing, output, resolved)
+    return Config(plan, limits, inputs.missing_tests if requires_all else [], inputs.group_by, output, resolved)
 
 
 def _check_keys(section: Any, place: tuple[str, ...]) -> None:
@@ -116,33 +119,15 @@ def _check_keys(section: Any, place: tuple[str, ...]) -> None:
                 _check_keys(value, (*place, key))
 
 
-def _pairs(sources: Mapping[str, Any], folder: Path) -> list[Pair]:
+def _inputs(given: Mapping[str, Any], folder: Path) -> Inputs:
+    sources = {key: value for key, value in given.items() if key in SOURCES}
     for key, value in sources.items():
         with located(key):
             for item in value if isinstance(value, list) and key != "table" else [value]:
                 _path_text(item)
     if not sources or ("table" in sources and len(sources) > 1):
         raise LiqaError("inputs needs a table of pairs, or else a reference, a test or both.")
-    if "table" in sources:
-        with located("table"):
-            return pairs_in_table(portable_path(sources["table"], folder))
-    if "test" in sources:
-        return pair_up(sources["test"], sources.get("reference"), folder)
-    try:
-        return pair_up(sources["reference"], None, folder)
-    except LiqaError as error:
-        error._location = ("reference",)
-        raise
-
-
-def _missing_tests(is_required: Any, sources: Mapping[str, Any], pairs: list[Pair], folder: Path) -> list[str]:
-    if not isinstance(is_required, bool):
-        raise LiqaError(f"require_all cannot be {is_required}. Write true or false.")
-    if is_required and "table" in sources:
-        return missing_tests(pairs)
-    if is_required and "test" in sources:
-        return references_without_tests(sources["test"], sources.get("reference"), folder)
-    return []
+    return read_inputs(given, folder)
 
 
 def _path_text(value: Any) -> str:

@@ -61,6 +61,6 @@ def as_flag(name: str, value: object) -> str:
 
 def as_key(name: str, value: object) -> str:
     """An option as a pipeline file takes it."""
-    place = OPTIONS[name].place if name in OPTIONS else ("inputs", name) if name == "reference" else None
+    place = OPTIONS[name].place if name in OPTIONS else ("inputs", name) if name in ("reference", "match") else None
     key = ".".join(place or [name])
     return key if value is None else f"{key}: {as_text(value)}"

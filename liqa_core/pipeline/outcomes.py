@@ -11,9 +11,10 @@ import numpy as np
 from liqa_core.components import Map, Score
 from liqa_core.errors import LiqaError, explain, storable
 from liqa_core.notices import notices_to
-from liqa_core.picture import Picture
+from liqa_core.picture import Compression, Picture
 from liqa_core.registry.json_values import strict_json
 from liqa_core.viewing.conditions import Viewing
+from liqa_core.viewing.heat import DrawnMap
 from liqa_core.viewing.route import Content, Routes
 from liqa_core.viewing.route_notices import colour_of, notices_on
 
@@ -29,6 +30,9 @@ class Outcome(NamedTuple):
     test_content: Content = Content.SDR
     colour: str = ""
     """What was converted."""
+    compression: Compression | None = None
+    pixel_count: int = 0
+    """Of the reference; where the metric takes none, of the test before its transforms."""
     has_map: bool = False
     map: Map | None = None
     is_fault: bool = False
@@ -44,6 +48,7 @@ class Findings:
 
     def __init__(self) -> None:
         self.pictures: dict[str, Picture] = {}
+        self.pixel_count = 0
         self._colour = ""
         self._notices: dict[tuple[str, str], None] = {}
 
@@ -73,9 +78,13 @@ class Findings:
         is_fault = isinstance(error, _BadAnswerError) or not isinstance(error, LiqaError)
         return self._added_to(Outcome(error=explain(error), is_fault=is_fault))
 
+    def with_rate(self, outcome: Outcome) -> Outcome:
+        test = self.pictures.get("test")
+        return outcome._replace(compression=test.compression if test else None, pixel_count=self.pixel_count)
+
     def _added_to(self, outcome: Outcome) -> Outcome:
         contents: dict[str, Any] = {f"{role}_content": Content.of(picture) for role, picture in self.pictures.items()}
-        return outcome._replace(notices=tuple(self._notices), colour=self._colour, **contents)
+        return self.with_rate(outcome)._replace(notices=tuple(self._notices), colour=self._colour, **contents)
 
 
 def _checked_map(found: Any, label: str) -> Map:
@@ -87,4 +96,4 @@ def _checked_map(found: Any, label: str) -> Map:
     if not (math.isfinite(best) and math.isfinite(worst or 0) and found.margin >= 0):
         raise _BadAnswerError(f"The map of {label} needs a finite `best` and `worst`, and a `margin` of 0 or more.")
     values = values if values.dtype.kind == "f" else values.astype(np.float32)
-    return Map(values, storable(found.label), best, worst, int(found.margin))
+    return DrawnMap(values, storable(found.label), best, worst, int(found.margin))

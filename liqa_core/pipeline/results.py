@@ -1,30 +1,22 @@
-"""A result is a labelled outcome. Here are its forms in JSON and CSV."""
+"""A result is a labelled outcome."""
 
 import functools
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TextIO, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from liqa_core.components import Map
-from liqa_core.files.tables import write_csv
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Plan, Task
+from liqa_core.pipeline.rates import rate_of
 from liqa_core.pipeline.settings import Setting, chain_label
 from liqa_core.registry import core_version
-from liqa_core.registry.json_values import as_text, strict_json
-from liqa_core.registry.options import later_options
+from liqa_core.registry.json_values import strict_json
 from liqa_core.viewing.citation import NOT_SIMULATED, Citation, cite, describe
-from liqa_core.viewing.options import VIEWING_OPTIONS
 from liqa_core.viewing.route import Content, outline_routes
 
 Progress: TypeAlias = Callable[[int, int], None]
 """Called with the number of results done and the number planned."""
-
-CSV_COLUMNS = (
-    *("reference", "test", "transform", "display", "lux", "ref_display", "ref_lux", "encoder"),
-    *("metric", "score", "higher_is_better", "error", "notices", "details", "conditions"),
-)
 
 
 class Position(NamedTuple):
@@ -38,7 +30,10 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
-    """One test image, in one condition, by one metric. A failed one has an `error` and no `score`."""
+    """One test image, in one condition, by one metric. A failed one has an `error` and no `score`.
+
+    `bytes` are those of the test's file, or of a transform's encode, and `bpp` its bits per pixel of the reference.
+    """
 
     reference: str | None
     test: str
@@ -52,6 +47,9 @@ class Result:
     notices: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
     map: Map | None = field(default=None, repr=False, compare=False)
+    bytes: int | None = None
+    bpp: float | None = None
+    encoded_by: str | None = None
     _position: Position = field(default=Position(0, 0, 0, 0), repr=False, compare=False)
     _has_map: bool = field(default=False, repr=False, compare=False)
     _core_version: str = field(default_factory=core_version, repr=False, compare=False)
@@ -87,8 +85,11 @@ class Result:
             "condition": self.condition,
             "details": self.details,
             "error": self.error,
+            "bytes": self.bytes,
+            "bpp": self.bpp,
         }
-        return row | {key: value for key, value in (("transform", self.transform), ("colour", self.colour)) if value}
+        optional = {"transform": self.transform, "colour": self.colour, "encoded_by": self.encoded_by}
+        return row | {key: value for key, value in (optional | {"columns": dict(self.columns)}).items() if value}
 
 
 class Labeller:
@@ -97,6 +98,7 @@ class Labeller:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._described = functools.cache(self._describe)
+        self._pixel_count = functools.lru_cache(1)(lambda image: image.pixel_count(plan.settings.reading))
 
     def result(self, task: Task, setting: Setting, outcome: Outcome) -> Result:
         settings, pair = self._plan.settings, self._plan.pairs[task.pair]
@@ -106,6 +108,9 @@ class Labeller:
         names_reference = pair.reference is not None or metric.component.needs_reference
         names = {"test": task.test.name, "reference": task.reference.name if task.reference else None}
         notices = (f"{names[role]}: {text}" if role else text for role, text in outcome.notices)
+        pixel_count = outcome.pixel_count
+        if task.reference and pair.reference is not None and not metric.component.needs_reference:
+            pixel_count = self._pixel_count(task.reference)  # No worker read it.
         return Result(
             reference=names["reference"] if names_reference else None,
             test=task.test.name,
@@ -119,6 +124,7 @@ class Labeller:
             notices=tuple(dict.fromkeys(notices)),
             columns=pair.columns if type(pair.columns) is dict else dict(pair.columns),
             map=outcome.map,
+            **rate_of(outcome.compression, pixel_count, pair.columns)._asdict(),
             _position=Position(task.pair, *setting),
             _has_map=outcome.has_map,
             _citation=citation,
@@ -133,35 +139,3 @@ class Labeller:
             return None, Citation(NOT_SIMULATED, colour=colour, method=f"LIQA {core_version()}")
         citation = cite(viewing, routes, colour)
         return describe(viewing, routes, citation), citation
-
-
-def write_results_csv(stream: TextIO, results: Iterable[Result], plan: Plan) -> None:
-    """After the standard columns come those of a table of pairs, and then the viewing options that have none yet."""
-    columns = list(plan.pairs[0].columns)
-    options = [name for name in _options_in_use(plan) if f"view_{name}" not in columns]
-    header = [*CSV_COLUMNS, *(f"table_{column}" if column in CSV_COLUMNS else column for column in columns)]
-    write_csv(
-        stream, [*header, *(f"view_{name}" for name in options)], (_csv_row(r, columns, options) for r in results)
-    )
-
-
-def _options_in_use(plan: Plan) -> list[str]:
-    viewings = [viewing.options for viewing in plan.settings.viewings]
-    in_use = {name for options in viewings for name in later_options(VIEWING_OPTIONS, options)}
-    if any(options["distance"] for options in viewings):
-        in_use.add("distance")
-    return [name for name in VIEWING_OPTIONS if name in in_use]
-
-
-def _csv_row(result: Result, columns: Sequence[str], options: Sequence[str]) -> list[Any]:
-    condition = result.condition or {}
-    reference = condition.get("reference") or {}
-    return [
-        *(result.reference, result.test, result.transform, condition.get("display"), condition.get("lux")),
-        *(reference.get("display"), reference.get("lux"), condition.get("encoder"), result.metric, result.score),
-        *("true" if result.higher_is_better else "false", result.error, " ".join(result.notices)),
-        json.dumps(result.details, ensure_ascii=False) if result.details else None,
-        result.summary,
-        *(result.columns.get(column) for column in columns),
-        *(None if condition.get(name) is None else as_text(condition[name]) for name in options),
-    ]

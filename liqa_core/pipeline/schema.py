@@ -6,6 +6,7 @@ from typing import Any
 
 from liqa_core.pipeline.config import FORMAT_VERSION, PLACES
 from liqa_core.pipeline.options import OPTIONS
+from liqa_core.pipeline.patterns import EXAMPLE
 from liqa_core.registry import Entry, Kind
 from liqa_core.registry.choices import LABEL_KEY
 from liqa_core.registry.descriptions import outline
@@ -26,6 +27,8 @@ def pipeline_schema(entries: Sequence[Entry]) -> Schema:
         "reference": _about("An image, or a folder paired with the tests by name.", _one_or_more(_TEXT)),
         "test": _about("Images or folders.", _one_or_more(_TEXT)),
         "table": _about("A CSV file with the columns reference and test.", _TEXT),
+        "match": _about(f"A pattern over the tests' paths, such as {EXAMPLE}.", _TEXT),
+        "group_by": _about("The columns whose values are never averaged together.", _one_or_more(_TEXT, least=0)),
     }
     root = _section(
         {

@@ -4,6 +4,7 @@ read -> transform -> fit -> display + ambient light -> angle -> acuity -> encode
 """
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator
 
 from liqa_core.components import Score, Signal
@@ -65,6 +66,7 @@ class Scorer:
                 findings.pictures["reference"] = reference = stages.read(task.reference)
         with findings.about("test"):
             test = stages.read(task.test)
+            findings.pixel_count = math.prod((reference or test).shape)
             findings.pictures["test"] = test = stages.transform(test, self._settings.chains[setting.chain])
         return reference, test
 
@@ -96,6 +98,14 @@ class Scorer:
         """The reference, if the metric takes one, and the test after its transforms. Their notices are dropped."""
         self._begin(task)
         return self._pictures(task, setting, Findings())
+
+    def with_rate(self, task: Task, setting: Setting, outcome: Outcome) -> Outcome:
+        """An outcome from a store that kept no rates, with its rate if the pictures can still be made."""
+        self._begin(task)
+        findings = Findings()
+        with contextlib.suppress(Exception):
+            self._pictures(task, setting, findings)
+        return findings.with_rate(outcome)
 
     def _begin(self, task: Task) -> None:
         if task is not self._task:

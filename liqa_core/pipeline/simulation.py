@@ -10,7 +10,7 @@ from liqa_core.files.images import named
 from liqa_core.notices import collected_notices, notice
 from liqa_core.picture import Picture
 from liqa_core.pipeline.options import SIMULATION_OPTIONS
-from liqa_core.pipeline.pairs import pair_up
+from liqa_core.pipeline.pairing import pair_up
 from liqa_core.pipeline.scorer import light_at_the_eye
 from liqa_core.pipeline.settings import chain_label, chains_of, choose_steps, reading_values
 from liqa_core.pipeline.sizes import check_fit
@@ -27,7 +27,7 @@ from liqa_core.viewing.sweeps import ViewingSweep
 def simulate_image(given: Any, options: Mapping[str, Any]) -> list[Simulation]:
     """A simulation for each chain of transforms and each viewing. They share one white, so that they compare."""
     check_option_names(options, SIMULATION_OPTIONS)
-    pair, *others = pair_up(given, None, Path())
+    pair, *others = pair_up(given, None, Path()).pairs
     if others:
         raise LiqaError(f"There are {len(others) + 1} images here. Simulate one at a time.")
     image, reading = named(pair.test, "<test>"), reading_values(options, Path())

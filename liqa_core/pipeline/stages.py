@@ -79,6 +79,7 @@ class Stages:
 
 
 def _transformed(picture: Picture, chain: Chain) -> Picture:
+    encode = None  # The file's size says nothing of a changed picture; a transform's encode holds for the later steps.
     for step in chain:
         before, picture = picture, step.component.apply(picture)
         if not isinstance(picture, Picture):
@@ -90,8 +91,10 @@ def _transformed(picture: Picture, chain: Chain) -> Picture:
             notice(f"Its gain map was left out, as the transform {step.label} cannot carry it along.")
         space = picture.colour_space or (before.colour_space if picture.is_light == before.is_light else None)
         gain_map = picture.gain_map or before.gain_map if keeps_gain_map else None
+        encode = encode if picture.compression is before.compression else picture.compression or encode
         try:
-            picture = read_picture(dataclasses.replace(picture, colour_space=space, gain_map=gain_map))
+            carried = dataclasses.replace(picture, colour_space=space, gain_map=gain_map, compression=encode)
+            picture = read_picture(carried)
         except LiqaError as error:
             raise LiqaError(f"The transform {step.label} gave a bad picture. {error}") from None
     return picture

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from liqa_core.files.atomic import replacing
 from liqa_core.pipeline.config import Config
-from liqa_core.pipeline.results import write_results_csv
+from liqa_core.pipeline.flat import write_results_csv
 from liqa_core.store.run import Run
 
 

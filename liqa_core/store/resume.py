@@ -12,6 +12,8 @@ from liqa_core.pipeline.config import Config
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.results import Labeller, Progress
+from liqa_core.pipeline.scorer import Scorer
+from liqa_core.pipeline.settings import Setting
 from liqa_core.store.keys import Keys, digest_of
 from liqa_core.store.run import sources_of
 from liqa_core.store.writer import Store
@@ -29,6 +31,7 @@ class StoredResults:
         self._keys, self._labeller = Keys(config.plan.settings), Labeller(config.plan)
         self._file_digest = functools.lru_cache(64)(store.digest)
         self._reader = functools.lru_cache(64)(lambda path, name: reader_in_keys(start_of(Path(path)), name))
+        self._scorer = Scorer(config.plan.settings)
         self._pairs_digest = 0
         progress(0, self._plan.result_count)
 
@@ -52,7 +55,7 @@ class StoredResults:
                 columns, sources = self._pair_record(task.pair)
                 self._store.add_pair(task.pair, columns, sources)
                 self._pairs_digest ^= _as_number([task.pair, columns, sources])
-            known = {setting: self._store.recall(self._keys.key(task, setting)) for setting in task.settings}
+            known = {setting: self._recall(task, setting) for setting in task.settings}
             recalled = [self._labeller.result(task, setting, outcome) for setting, outcome in known.items() if outcome]
             self._store.add_results(recalled)
             self._recalled_count += len(recalled)
@@ -76,6 +79,12 @@ class StoredResults:
     def mark_current(self, exports: list[Path]) -> None:
         if not self._failed_count:
             self._store.set_run_digest(self._run_digest(self._pairs_digest, exports))
+
+    def _recall(self, task: Task, setting: Setting) -> Outcome | None:
+        outcome = self._store.recall(key := self._keys.key(task, setting))
+        if key and outcome and not outcome.pixel_count:  # Version 1 kept no rates.
+            self._store.remember(key, outcome := self._scorer.with_rate(task, setting, outcome))
+        return outcome
 
     def _run_digest(self, pairs_digest: int, exports: list[Path]) -> str:
         """Of all that went into the results, and of the files made from them."""

@@ -15,6 +15,7 @@ from liqa_core.errors import LiqaError
 from liqa_core.files.images import File, Image
 from liqa_core.notices import collected_notices
 from liqa_core.pipeline.config import options_in
+from liqa_core.pipeline.notebook import results_as_html
 from liqa_core.pipeline.pairs import OWN_OPTIONS, Pair
 from liqa_core.pipeline.plan import Plan, Task
 from liqa_core.pipeline.results import Position, Result
@@ -71,9 +72,11 @@ class Run:
                     "SELECT * FROM settings WHERE run = ?", (self._id,)
                 )
             }
-            query = """
+            has_rates = format_version(connection, self.folder / FILE_NAME) > 1
+            query = f"""
                 SELECT setting, reference, test, score, details, error, notices, columns, has_map,
-                    pair, chain_index, viewing_index, metric_index
+                    pair, chain_index, viewing_index, metric_index,
+                    {"bytes, bpp, encoded_by" if has_rates else "NULL, NULL, NULL"}
                 FROM rows JOIN pairs USING (run, pair) WHERE run = ?
                 ORDER BY pair, chain_index, viewing_index, metric_index"""
             for row in connection.execute(query, (self._id,)):
@@ -91,11 +94,17 @@ class Run:
                     error=error,
                     notices=tuple(json.loads(notices)) if notices else (),
                     columns=decoded(columns or "{}"),
-                    _position=Position(*row[9:]),
+                    bytes=row[13],
+                    bpp=row[14],
+                    encoded_by=row[15],
+                    _position=Position(*row[9:13]),
                     _has_map=bool(has_map),
                     _core_version=self.config["packages"][CORE],
                     _citation=citation,
                 )
+
+    def _repr_html_(self) -> str:
+        return results_as_html(self, len(self))
 
     def view(self, result: Result, *, with_map: bool = True) -> View:
         """Simulate one of this run's results again. Its files must be where they were, and unchanged."""

@@ -10,7 +10,10 @@ CREATE TABLE scores (
     reference_content INTEGER NOT NULL,
     test_content INTEGER NOT NULL,
     has_map INTEGER NOT NULL,
-    colour TEXT
+    colour TEXT,
+    bytes INTEGER,
+    encoded_by TEXT,
+    pixel_count INTEGER
 ) WITHOUT ROWID;
 
 -- Digests of files, so that an unchanged file is not read again.
@@ -60,15 +63,8 @@ CREATE TABLE rows (
     error TEXT,
     notices TEXT,
     has_map INTEGER NOT NULL,
+    bytes INTEGER,
+    bpp REAL,
+    encoded_by TEXT,
     PRIMARY KEY (run, pair, chain_index, viewing_index, metric_index)
 ) WITHOUT ROWID;
-
--- For queries of your own: the rows of the latest finished run, or else of the unfinished one.
-CREATE VIEW results AS
-SELECT
-    reference, test, transform,
-    json_extract(condition, '$.display') AS display, json_extract(condition, '$.lux') AS lux,
-    metric, score, higher_is_better, error, details, notices, condition, columns
-FROM rows JOIN settings USING (run, setting) JOIN pairs USING (run, pair)
-WHERE run = (SELECT id FROM runs ORDER BY finished IS NULL, id DESC LIMIT 1)
-ORDER BY pair, chain_index, viewing_index, metric_index;

@@ -12,6 +12,7 @@ from typing import Any
 
 from liqa_core.errors import LiqaError
 from liqa_core.paths import can_trust_stamp, file_digest, stamp_of
+from liqa_core.picture import Compression
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.results import Result
 from liqa_core.viewing.route import Content
@@ -130,7 +131,7 @@ class Store:
     def recall(self, key: bytes | None) -> Outcome | None:
         if not (row := self._connection.execute("SELECT * FROM scores WHERE key = ?", (key,)).fetchone()):
             return None
-        _, score, details, notices, reference_content, test_content, has_map, colour = row
+        _, score, details, notices, reference_content, test_content, has_map, colour, size, encoded_by, pixels = row
         return Outcome(
             score,
             details and json.loads(details),
@@ -138,13 +139,17 @@ class Store:
             reference_content=Content(reference_content),
             test_content=Content(test_content),
             colour=colour or "",
+            compression=None if size is None else Compression(size, encoded_by or ""),
+            pixel_count=pixels or 0,
             has_map=bool(has_map),
         )
 
     def remember(self, key: bytes, outcome: Outcome) -> None:
         values = key, outcome.score, _json(outcome.details), _json(outcome.notices)
         more = int(outcome.reference_content), int(outcome.test_content), outcome.has_map, outcome.colour or None
-        self._connection.execute("REPLACE INTO scores VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*values, *more))
+        made = outcome.compression
+        rate = made and made.bytes, made and (made.encoded_by or None), outcome.pixel_count
+        self._connection.execute(f"REPLACE INTO scores VALUES ({_marks(11)})", (*values, *more, *rate))
 
     def add_pair(self, pair: int, columns: dict[str, str], sources: dict[str, Any]) -> None:
         values = self._run, pair, _json(columns), json.dumps(sources)
@@ -155,10 +160,11 @@ class Store:
             (
                 *(self._run, *result._position, self._setting(result), result.reference, result.test),
                 *(result.score, _json(result.details), result.error, _json(result.notices), result._has_map),
+                *(result.bytes, result.bpp, result.encoded_by),
             )
             for result in results
         ]
-        self._connection.executemany("INSERT INTO rows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+        self._connection.executemany(f"INSERT INTO rows VALUES ({_marks(16)})", rows)
 
     def commit(self) -> None:
         self._connection.commit()
@@ -179,7 +185,8 @@ class Store:
 
     def _execute_file(self, name: str, version: int) -> None:
         """All of it or none, which leaves the store at `version`."""
-        script = Path(__file__).with_name(name).read_text(encoding="utf-8")
+        names = [name, "view.sql"] if version == FORMAT_VERSION else [name]
+        script = "".join(Path(__file__).with_name(part).read_text(encoding="utf-8") for part in names)
         marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version};"
         self._connection.executescript(f"BEGIN; {script} {marks} COMMIT;")
 
@@ -197,6 +204,10 @@ class Store:
         for table in ("rows", "pairs", "settings"):
             self._connection.execute(f"DELETE FROM {table} WHERE run IN (SELECT id FROM runs WHERE {which})")
         self._connection.execute(f"DELETE FROM runs WHERE {which}")
+
+
+def _marks(count: int) -> str:
+    return ", ".join("?" * count)
 
 
 def _json(value: Any) -> str | None:

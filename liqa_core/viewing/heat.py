@@ -18,6 +18,15 @@ _TICKS = 5
 _WORST_PERCENTILE = 99.9
 
 
+class DrawnMap(Map):
+    """A result's map, which a notebook shows as a picture."""
+
+    def _repr_png_(self) -> bytes | None:
+        enlargement = math.ceil(_MIN_WIDTH / max(self.values.shape))
+        rows, columns = (side * enlargement + 2 * self.margin for side in self.values.shape)
+        return heat_map(self, Picture(np.zeros((rows, columns), np.uint8)))._repr_png_()
+
+
 def heat_map(values: Map, picture: Picture) -> Picture:
     """The picture in grey where the map is at its best, through purple and orange to yellow at its worst.
 

@@ -47,6 +47,9 @@ class Simulation:
             raise LiqaError(f"White cannot be {white}. Give a luminance above 0, in cd/m².")
         return Picture(np.rint(255 * linear_to_srgb(np.clip(self.light / white, 0, 1))).astype(np.uint8))
 
+    def _repr_png_(self) -> bytes | None:
+        return self.preview()._repr_png_()
+
 
 def simulation_of(light: Light, picture: Picture, route: Route) -> Simulation:
     """`light` is that of `picture` on its `route`."""

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from liqa_core import LiqaError, Picture, Transform, parameter
+from liqa_core import Compression, LiqaError, Picture, Transform, parameter
 
 
 @dataclass(frozen=True)
@@ -20,14 +20,16 @@ class Jpeg(Transform):
     chroma: Literal[444, 422, 420] = parameter(420, "Chroma subsampling.")
 
     def apply(self, picture: Picture) -> Picture:
-        from PIL import Image
+        from PIL import Image, features
 
         if picture.is_light:
             raise LiqaError("JPEG cannot hold HDR light. Use an SDR image, or the transforms blur and noise.")
         pixels = picture.pixels if picture.full_scale == 255 else np.rint(picture.values * 255).astype(np.uint8)
         file = io.BytesIO()
         Image.fromarray(pixels).save(file, "JPEG", quality=self.quality, subsampling=":".join(str(self.chroma)))
-        return replace(picture, pixels=np.asarray(Image.open(file)))
+        turbo = features.version("libjpeg_turbo")
+        made = Compression(file.tell(), f"libjpeg-turbo {turbo}" if turbo else f"libjpeg {features.version('jpg')}")
+        return replace(picture, pixels=np.asarray(Image.open(file)), compression=made)
 
 
 @dataclass(frozen=True)

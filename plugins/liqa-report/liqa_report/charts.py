@@ -1,13 +1,14 @@
 """The answer, metric by metric: curves against ambient light where it varies, and ranges where it does not."""
 
 import itertools
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from liqa_report.axes import LuxAxis, ScoreAxis
 from liqa_report.conditions import Condition, condition_of, names_of
-from liqa_report.summary import Scored, Summary, merged
+from liqa_report.summary import Scored, Summary
 from liqa_report.survey import Survey
 from liqa_report.wording import clipped, counted, lux_text
 
@@ -43,7 +44,7 @@ class Series(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """The light in which a condition's mean score is best, and worst."""
+    """The light in which a curve's mean score is best, and worst."""
 
     condition: str
     best: Point
@@ -139,25 +140,28 @@ def _series(survey: Survey, metric: str, names: dict[Condition, str]) -> list[Se
     for group, summary in survey.summaries.items():
         if group.metric == metric and group.condition:
             levels[group.condition, group.transform][group.lux] = summary
-    return [
+    series = [
         Series(names[condition], clipped(transform or ""), summaries)
         for (condition, transform), summaries in levels.items()
     ]
+    return sorted(series, key=lambda one: _with_numbers_in_order(one.transform)) if survey.group_by else series
+
+
+def _with_numbers_in_order(label: str) -> list[str | float]:
+    """Folders list quality 100 before quality 20."""
+    return [float(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+(?:\.\d+)?)", label))]
 
 
 def _findings(curves: list[Series], higher_is_better: bool) -> list[Finding]:
-    """Over all transforms. Levels with different images in them cannot be compared, and give no finding."""
-    pooled: dict[str, dict[float, list[Summary]]] = defaultdict(lambda: defaultdict(list))
-    for curve in curves:
-        for lux, summary in curve.points:
-            pooled[curve.condition][lux].append(summary)
+    """Levels with different images in them cannot be compared, and give no finding."""
+    compares_transforms = len({curve.transform for curve in curves}) > 1
     findings = []
-    for condition, levels in pooled.items():
-        whole = Series(condition, "", {lux: merged(summaries) for lux, summaries in levels.items()})
-        if len(levels) > 1 and whole.is_like_for_like:
-            ordered = sorted(whole.points, key=lambda point: point.summary.mean, reverse=higher_is_better)
-            findings.append(Finding(condition, ordered[0], ordered[-1]))
-    return findings if len(pooled) <= MAX_FINDINGS else []
+    for curve in curves if len(curves) <= MAX_FINDINGS else ():
+        if len(curve.points) > 1 and curve.is_like_for_like:
+            ordered = sorted(curve.points, key=lambda point: point.summary.mean, reverse=higher_is_better)
+            label = ", ".join(filter(None, [curve.condition, curve.transform if compares_transforms else ""]))
+            findings.append(Finding(label, ordered[0], ordered[-1]))
+    return findings
 
 
 def _panels(curves: list[Series], max_points: int) -> list[Panel]:

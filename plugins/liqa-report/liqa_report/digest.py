@@ -25,7 +25,9 @@ class ReportDigest:
         """The same results, each taken into the digest on its way."""
         for row in results:
             names = row.reference, row.test, row.transform, row.metric, row.condition and row.condition["summary"]
-            self._digest.update(ascii((names, row.score, row.error, row.notices, row.columns, row.colour)).encode())
+            self._digest.update(
+                ascii((names, row.score, row.error, row.notices, row.columns, row.colour, row.bpp)).encode()
+            )
             yield row
 
 

@@ -25,6 +25,7 @@ class Group(NamedTuple):
     metric: str
     condition: Condition | None
     transform: str | None
+    """With the values of the columns that the pipeline groups by, such as a codec and its quality."""
     lux: float | None
 
 
@@ -33,6 +34,7 @@ class Survey:
 
     def __init__(self, config: Mapping[str, Any], results: Iterable[Result]) -> None:
         self.pins = pins_in(config)
+        self.group_by: list[str] = config.get("inputs", {}).get("group_by", [])
         self.row_count = self.image_count = 0
         self.higher_is_better: dict[str, bool] = {}
         self.summaries: dict[Group, Summary] = {}
@@ -89,7 +91,9 @@ class Survey:
             if len(self.levels) > MAX_LEVELS:
                 self._round_levels()
         level = round_level(lux) if self.rounds_levels else lux
-        group = Group(result.metric, condition_of(result, self.pins), result.transform, level)
+        own = [f"{column} {value}" for column in self.group_by if (value := result.columns.get(column))]
+        treatment = ", ".join([*own, *filter(None, [result.transform])]) or None
+        group = Group(result.metric, condition_of(result, self.pins), treatment, level)
         if group not in self.summaries and len(self.summaries) >= MAX_GROUPS:
             group = Group(result.metric, None, None, None)
         if group not in self.summaries:

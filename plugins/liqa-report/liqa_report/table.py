@@ -52,6 +52,7 @@ def _rows(rows: list[Scored], survey: Survey, links: Links) -> list[dict[tuple[s
                 ("own", clipped(title, 40)): clipped(value, 60)
                 for title, value in itertools.islice(result.columns.items(), MAX_OWN_COLUMNS)
             },
+            ("own", "bpp"): None if result.bpp is None else f"{result.bpp:.3f}",
             ("metric", "Metric"): clipped(result.metric),
             ("score", "Score"): score_text(score),
             ("link", "Pictures"): links.get((subject_of(result, survey.pins), lux_of(result))),
