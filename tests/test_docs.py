@@ -1,4 +1,5 @@
 import doctest
+import json
 import os
 import re
 import shlex
@@ -8,7 +9,12 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
+from skimage import data
+
+import liqa_core as liqa
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("*/README.md"), *ROOT.glob("plugins/*/README.md")]
@@ -30,7 +36,9 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("liqa ")]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md", "docs/viewing.md", "docs/pipelines.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/command-line.md", "docs/viewing.md", "docs/colour.md", "docs/pipelines.md"]
+)
 def test_the_commands_run(cli, clone, page):
     assert commands(page)
     for words in commands(page):
@@ -59,6 +67,30 @@ def test_the_tutorial(cli, clone, pip_install, tmp_path):
     for words in uses:
         assert "worst-block" in cli(*(word.removeprefix("../") for word in words), env=env).stdout
     assert len(list((tmp_path / "maps").iterdir())) == 1
+
+
+def test_the_tutorials_other_components(clone):
+    names, photo = {"__name__": __name__}, "configs/images/coffee.png"
+    for block in blocks("docs/plugin-tutorial.md", "python")[1:]:
+        exec(compile(block, "tutorial", "exec", dont_inherit=True), names)
+    outside, paper = names["Outside"](), names["Paper"]()
+    options = {"transforms": ["jpeg"], "metrics": [outside]}
+    [plain], [seen] = (liqa.score(photo, **options, **how) for how in ({}, {"display": "phone:eotf=srgb", "lux": 0}))
+    assert seen.score == pytest.approx(plain.score, rel=0.01)
+    near, far = liqa.score(photo, **options, display=paper, fit="contain", acuity=True, distance=[0.3, 3])
+    assert far.score < near.score / 2
+    assert liqa.simulate(photo, display=paper, fit="contain")[0].light.shape[1] == 1448
+
+
+def test_resolution_matters_less_from_afar(cli, tmp_path):
+    master = Image.fromarray(np.tile(data.astronaut()[..., 1], (5, 8))[:2160, :3840])
+    master.save(tmp_path / "master.png", compress_level=0)
+    for rows in (540, 720, 1080):
+        master.resize((rows * 16 // 9, rows), Image.Resampling.LANCZOS).save(tmp_path / f"{rows}p.png")
+    [words] = commands("docs/screens.md")
+    scores = np.reshape([row["score"] for row in json.loads(cli(*words, "--format", "json").stdout)], (3, 3))
+    assert (np.diff(scores, axis=0) > 0).all()
+    assert (np.diff(scores, axis=1) > 0).all()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -69,8 +69,11 @@ def describe_class(title, cls):
     yield title, names
     if not typing.is_typeddict(cls) and any({"__init__", "__new__"} & vars(base).keys() for base in ours):
         yield f"{title}()", arguments(cls)
-    for name in [*public(vars(cls)), "__iter__", "__len__"]:
-        if inspect.isfunction(method := vars(cls).get(name)):
+    # The core's base classes are listed themselves, and a plugin's are private.
+    owners = [base for base in reversed(ours) if base is cls or not base.__module__.startswith("liqa_core")]
+    members = {name: member for base in owners for name, member in vars(base).items()}
+    for name in [*public(members), "__iter__", "__len__"]:
+        if inspect.isfunction(method := members.get(name)):
             yield f"{title}.{name}()", arguments(method)
 
 

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from liqa_brisque.fits import fit_asymmetric
 from liqa_brisque.kernels import half_size, rounded, signed_moments
-from liqa_core import Floats, LiqaError, Metric
+from liqa_core import ColourSpace, Floats, LiqaError, Metric
 from liqa_core.files import read_picture
+from liqa_core.viewing import convert_colours
 
 FEATURE_COUNT = 36
 MIN_SIZE = 14  # The 7×7 window fits at half size.
@@ -31,11 +32,12 @@ def features(image: Any) -> NDArray[np.float64]:
     (36,)
     """
     picture = read_picture(image)
-    if picture.is_light:
-        raise LiqaError("BRISQUE's features are defined on code values, and this image holds light. Tone-map it first.")
+    if picture.is_light or picture.is_hdr:
+        raise LiqaError("BRISQUE's features are defined on code values, and this image is HDR. Tone-map it first.")
     if min(picture.shape) < MIN_SIZE:
         rows, columns = picture.shape
         raise LiqaError(f"BRISQUE needs at least {MIN_SIZE}×{MIN_SIZE} pixels, and this image has {columns}×{rows}.")
+    picture = convert_colours(picture, ColourSpace.named("srgb"))
     luma = picture.values if picture.is_grey else picture.values @ np.array(Metric().luma_weights, np.float32)
     return plane_features(luma * np.float32(255))
 

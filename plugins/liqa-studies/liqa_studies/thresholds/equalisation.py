@@ -4,7 +4,6 @@ import dataclasses
 import functools
 import math
 import os
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -115,20 +114,22 @@ def _rated_distances(ratings: Database, rounds: Rounds, series_count: int) -> li
 
 
 def _fit_power_law(distance: Numbers, dmos: Numbers, subject: str) -> tuple[float, float]:
-    from scipy.optimize import curve_fit
+    from scipy.optimize import least_squares
 
     usable = np.isfinite(distance)
     if not usable.all():
         notice(f"{np.sum(~usable)} of {len(usable)} rows have no distance, and are left out of the fit of {subject}.")
     if len(np.unique(distance[usable])) < _MIN_ROWS:
         raise LiqaError(f"Cannot equalise {subject}: that needs at least {_MIN_ROWS} rows with different scores.")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            (a, b), _ = curve_fit(lambda d, a, b: a * d**b, distance[usable], dmos[usable], p0=(1, 0.5), maxfev=10_000)
-    except RuntimeError:
+    with np.errstate(all="ignore"):
+        fit = least_squares(
+            lambda law: law[0] * distance[usable] ** law[1] - dmos[usable], (1, 0.5), method="lm", max_nfev=10_000
+        )
+    a, b = fit.x
+    if not (fit.success and np.isfinite(fit.cost)):
         raise LiqaError(
             f"Cannot equalise {subject}: the fit did not converge. Give its A and B with {option_text('equalisation')}."
-        ) from None
+        )
     if min(a, b) <= 0 or np.corrcoef(distance[usable] ** b, dmos[usable])[0, 1] <= 0:
         raise LiqaError(
             f"Cannot equalise {subject}: ratings do not worsen as its distance grows. "
