@@ -109,7 +109,7 @@ def test_a_missing_encode_is_found_among_shared_settings(encodes, save, tmp_path
     assert read_inputs(given, tmp_path).missing_tests == []
     (encodes / "webp/cat_q20.webp").unlink()
     save("masters/dog.png")
-    with pytest.warns(LiqaNotice, match="No test matches these references: masters/dog.png"):
+    with pytest.warns(LiqaNotice, match=r"No test matches these references: masters/dog\.png"):
         missing = read_inputs(given, tmp_path).missing_tests
     assert missing == ["masters/dog.png has no test.", "masters/cat.png has no test with codec webp, quality 20."]
 
@@ -133,7 +133,7 @@ def test_a_table_is_grouped_by_settings_and_not_by_ratings(tmp_path):
     (tmp_path / "pairs.csv").write_text("\n".join(["reference,test,codec,q,id,mos,same", *rows]))
     assert read_inputs({"table": "pairs.csv"}, tmp_path).group_by == ["codec", "q"]
     assert read_inputs({"table": "pairs.csv", "group_by": "same"}, tmp_path).group_by == ["same"]
-    with pytest.raises(LiqaError, match="no column 'codex' to group by. Did you mean 'codec'"):
+    with pytest.raises(LiqaError, match=r"no column 'codex' to group by\. Did you mean 'codec'"):
         read_inputs({"table": "pairs.csv", "group_by": ["codex"]}, tmp_path)
 
 

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from dataclasses import dataclass
-from importlib import import_module, metadata
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from PIL import Image
 
 from liqa_core import DisplayModel, Encoder, LiqaError, Metric, Transform, parameter, testing
 from liqa_core.registry import PROVIDERS, Registry, installed
+from liqa_core.registry.plugins import plugins_found
 
 
 @pytest.fixture
@@ -71,7 +72,7 @@ def test_what_a_metric_prints_or_returns_cannot_spoil_the_json(score, plugin):
 
 
 def test_a_name_from_a_missing_package_names_it():
-    core_alone = Registry([point for point in metadata.entry_points(group="liqa") if point.dist.name == "liqa-core"])
+    core_alone = Registry(plugin for plugin in plugins_found() if plugin.package == "liqa-core")
     for entry in installed().entries():
         if entry.package in PROVIDERS:
             with pytest.raises(LiqaError, match=f"pip install ./plugins/{entry.package}"):

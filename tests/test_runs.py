@@ -235,7 +235,9 @@ def test_a_store_of_release_0_1_resumes(cli, table, tmp_path):
         connection.executescript(Path(__file__).with_name("store-of-release-0.1.sql").read_text())
     assert "4 computed, 8 already stored" in cli("run", "run.yaml").stderr
     cli("run", "run.yaml", "--output", "afresh")
-    assert [float(row["score"]) for row in table()] == pytest.approx([float(row["score"]) for row in table("afresh")])
+    resumed, afresh = ([float(row["score"]) for row in table(folder)] for folder in ("results", "afresh"))
+    assert resumed == pytest.approx(afresh, abs=1e-6)  # SSIM is near 0 here, and light is in single precision.
+    assert [row["bytes"] for row in table()] == [""] * 12
 
 
 def test_a_hang_fails_its_row_and_the_rest_go_on(cli, pipeline, probe, table, events):

@@ -1,7 +1,15 @@
 """For plugins that add commands: the options and the output that the core's own commands use."""
 
-from liqa_core.cli.options import format_option, jobs_option, metric_option, reading_options, viewing_options
-from liqa_core.cli.terminal import print_csv, print_json, print_table, progress_bar, say
+from typing import TYPE_CHECKING
+
+from liqa_core.lazy import attach
+
+if TYPE_CHECKING:
+    from liqa_core.cli.options import format_option, jobs_option, metric_option, reading_options, viewing_options
+    from liqa_core.cli.streams import say
+    from liqa_core.cli.terminal import print_csv, print_json, print_table, progress_bar
+else:
+    __getattr__, __dir__ = attach(__name__, "streams terminal options")
 
 __all__ = [
     "format_option",

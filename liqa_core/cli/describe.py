@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from liqa_core.cli.options import table_or_json_option
-from liqa_core.cli.terminal import print_json, print_table, printable
+from liqa_core.cli.streams import printable
+from liqa_core.cli.terminal import print_json, print_table
 from liqa_core.errors import LiqaError
 from liqa_core.registry import installed
 from liqa_core.registry.choices import only_choice

@@ -1,22 +1,25 @@
-"""The `liqa` command, whose subcommands all come from plugins."""
+"""The `liqa` command, whose subcommands all come from plugins. Its help imports none of them, nor NumPy."""
 
+import functools
 import gc
 import io
 import logging
 import sys
 import traceback
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from liqa_core.cli.terminal import say, stdout_to_stderr
+from liqa_core.cli.streams import say, stdout_to_stderr
 from liqa_core.errors import LiqaError, explain, options_spelt
-from liqa_core.filters.buffers import keep_freed_memory
+from liqa_core.index import read_index
 from liqa_core.notices import notices_to
-from liqa_core.pipeline.options import as_flag
-from liqa_core.registry import core_version, installed
+
+if TYPE_CHECKING:
+    from liqa_core.registry import Registry
 
 MAX_NOTICES = 30
+_SHORT_COMMANDS = ("score", "simulate")
 _logger = logging.getLogger("liqa")
 
 
@@ -44,19 +47,51 @@ class _Notices:
             say(f"Note: and {unsaid:,} more. The CSV output has each row's notices.")
 
 
-class _Liqa(click.Group):
+class _InOrder(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(installed().commands)
+        return list(self.commands)
+
+
+class _Liqa(click.Group):
+    owns_the_process = False
+
+    @functools.cached_property
+    def _registry(self) -> "Registry":
+        from liqa_core.filters.buffers import keep_freed_memory
+        from liqa_core.registry.plugins import installed, use_index
+
+        if self.owns_the_process:
+            keep_freed_memory()
+            use_index(importing=stdout_to_stderr)  # Whatever a plugin prints as it is imported.
+        return installed()
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._registry.commands)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if not (self.owns_the_process and (index := read_index())):
+            return super().format_commands(ctx, formatter)
+        commands = {name: click.Command(name, **about) for name, about in index["commands"].items()}
+        return _InOrder(commands=commands).format_commands(ctx, formatter)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        command = installed().commands.get(cmd_name)
+        command = self._registry.command(cmd_name)
+        if self.owns_the_process:
+            gc.freeze()
+            gc.enable()
+            if cmd_name in _SHORT_COMMANDS:
+                from liqa_core.filters.kernels import put_off_compiling
+
+                put_off_compiling()
         if command is None and not (ctx.resilient_parsing or cmd_name.startswith("-")):
-            raise LiqaError(installed().unknown("command", cmd_name, self.list_commands(ctx)))
+            raise LiqaError(self._registry.unknown("command", cmd_name, self.list_commands(ctx)))
         if command and not any("--debug" in option.opts for option in command.params):
             command.params.append(_DEBUG)
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        from liqa_core.pipeline.options import as_flag
+
         notices = _Notices()
         try:
             with notices_to(notices.say), options_spelt(as_flag):
@@ -79,7 +114,7 @@ class _Liqa(click.Group):
 @click.group(
     cls=_Liqa, params=[_DEBUG], context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
 )
-@click.version_option(core_version(), prog_name="LIQA")
+@click.version_option(package_name="liqa-core", prog_name="LIQA")
 def liqa() -> None:
     """How good does an image look on this display, in this light?
 
@@ -91,11 +126,10 @@ def liqa() -> None:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    keep_freed_memory()
     _logger.addHandler(logging.StreamHandler())
     _logger.propagate = False
-    with stdout_to_stderr():  # Whatever a plugin prints as it is imported.
-        installed().commands  # noqa: B018
+    _Liqa.owns_the_process = True
+    gc.disable()  # Importing makes many objects and no garbage.
     try:
         liqa(prog_name="liqa")
     finally:

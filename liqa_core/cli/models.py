@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from liqa_core.cli.options import table_or_json_option
-from liqa_core.cli.terminal import print_json, print_table, say
+from liqa_core.cli.streams import say
+from liqa_core.cli.terminal import print_json, print_table
 from liqa_core.errors import LiqaError, suggest
 from liqa_core.registry import installed
 from liqa_core.weights import Weights, cache_folder, declared_weights

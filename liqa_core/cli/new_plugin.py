@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from liqa_core.cli.scaffold import write_plugin
-from liqa_core.cli.terminal import printable
+from liqa_core.cli.streams import printable
 from liqa_core.registry import BASES, Kind
 
 

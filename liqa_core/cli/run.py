@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 from liqa_core.cli.options import jobs_option, require_all_option
+from liqa_core.cli.streams import say
 from liqa_core.cli.summary import Summary
-from liqa_core.cli.terminal import progress_bar, say
+from liqa_core.cli.terminal import progress_bar
 from liqa_core.pipeline.config import read_config
 from liqa_core.runner import run_config
 

@@ -9,8 +9,9 @@ import click
 
 from liqa_core.cli.map_files import MapFiles
 from liqa_core.cli.options import format_option, jobs_option, require_all_option, scoring_options
+from liqa_core.cli.streams import say
 from liqa_core.cli.summary import Summary
-from liqa_core.cli.terminal import print_json, progress_bar, say, utf8_stdout
+from liqa_core.cli.terminal import print_json, progress_bar, utf8_stdout
 from liqa_core.pipeline.flat import write_results_csv
 from liqa_core.pipeline.inputs import read_inputs
 from liqa_core.pipeline.limits import parse_limits

@@ -9,7 +9,8 @@ import click
 from liqa_core import api
 from liqa_core.cli.labels import labels_of
 from liqa_core.cli.options import simulation_options
-from liqa_core.cli.terminal import printable, progress_bar
+from liqa_core.cli.streams import printable
+from liqa_core.cli.terminal import progress_bar
 from liqa_core.errors import LiqaError, option_text
 from liqa_core.files.names import FileNames
 from liqa_core.files.writing import write_picture

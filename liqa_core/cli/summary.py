@@ -10,7 +10,8 @@ from typing import Any
 
 import click
 
-from liqa_core.cli.terminal import print_table, printable, say, table_lines
+from liqa_core.cli.streams import printable, say
+from liqa_core.cli.terminal import print_table, table_lines
 from liqa_core.notices import notice
 from liqa_core.pipeline.limits import Limit, LimitCheck, setting_in_words
 from liqa_core.pipeline.notices import MergedNotices

@@ -1,31 +1,24 @@
-"""Output. Answers go to stdout and all else to stderr, and users' text never becomes markup or a control code."""
+"""Tables, JSON and progress, in which users' text never becomes markup."""
 
 import io
 import json
-import os
 import re
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from numbers import Real
 from typing import Any, TextIO
 
 import click
 
+from liqa_core.cli.streams import printable, say, stdout_to_stderr
 from liqa_core.files.tables import write_csv
 from liqa_core.registry.json_values import strict_json
 
-# Control codes, and the marks that break or reorder a line.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 # Work that ends sooner needs no bar.
 _PROGRESS_DELAY_SECONDS = 1.5
 _PROGRESS_LINE_SECONDS = 15.0
-
-
-def say(text: str) -> None:
-    """Print on stderr."""
-    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
 
 
 def print_json(value: Any) -> None:
@@ -57,10 +50,6 @@ def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list
         gaps = [" " * (width - cell_len(cell)) for cell in cells]
         columns.append([gap + cell if is_numeric else cell + gap for cell, gap in zip(cells, gaps, strict=True)])
     return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
-
-
-def printable(text: str) -> str:
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def utf8_stdout() -> TextIO:
@@ -109,22 +98,6 @@ def _log_lines(title: str, state: list[int], finished: threading.Event) -> None:
     while not finished.wait(_PROGRESS_LINE_SECONDS):
         if state[1]:
             say(f"{title}: {state[0]:,} of {state[1]:,}")
-
-
-@contextmanager
-def stdout_to_stderr() -> Iterator[None]:
-    """At the level of the system too, where compiled code and child processes write."""
-    original = sys.stdout
-    original.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        original.flush()
-        os.dup2(saved, 1)
-        os.close(saved)
 
 
 def _as_text(value: object) -> str:

@@ -235,8 +235,12 @@ def _from_icc(profile: bytes) -> ColourSpace:
 def _distance(profile: bytes, model: str, space: ColourSpace) -> float:
     """How far converting from the profile to `space` moves a colour, as a share of the tolerance."""
     codes, light = _probe(profile, model)
-    converted = space._encode((light @ conversion(BT709, space.chromaticities).T).clip(0))
-    return float(255 * abs(converted - codes).max() / (_SRGB_TOLERANCE if space == SRGB else _TOLERANCE))
+    linear = light @ conversion(BT709, space.chromaticities).T
+    # A profile's tables hold light in 16 bits, which is less than a pure gamma tells apart near black.
+    lowest, highest = (space._encode((linear + step / 65535).clip(0)) for step in (-1, 1))
+    return float(
+        255 * abs(codes.clip(lowest, highest) - codes).max() / (_SRGB_TOLERANCE if space == SRGB else _TOLERANCE)
+    )
 
 
 @functools.lru_cache(1)

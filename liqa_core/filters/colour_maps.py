@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from liqa_core.colour.primaries import ChannelWeights, Matrix
 from liqa_core.filters.buffers import empty_floats
-from liqa_core.filters.kernels import kernel
+from liqa_core.filters.kernels import kernel, stays_plain
 from liqa_core.filters.threads import in_strips
 from liqa_core.picture import Floats, read_only
 
@@ -69,6 +69,11 @@ class ColourMap:
         source = read_only(pixels).reshape(*pixels.shape[:2], -1)
         out = empty_floats((*pixels.shape[:2], 1 if weights else 3))
         first, second = (self.first, self.second) if self.response else (np.eye(3), self.second @ self.first)
+        is_a_lookup = not (is_float or self.response) and weights in (None, (0, 1, 0)) and (second == np.eye(3)).all()
+        if is_a_lookup and stays_plain(3 * out.size):
+            tables = self.decode.of_codes(int(np.iinfo(pixels.dtype).max)).clip(self.low, self.high)
+            looked_up = tables[np.arange(3), source]
+            return np.ascontiguousarray(looked_up[..., 1]) if weights else looked_up, 0.0
         outside = in_strips(
             _map_strip,
             len(out),

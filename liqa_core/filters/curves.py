@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from liqa_core.filters.buffers import empty_floats
-from liqa_core.filters.kernels import kernel
+from liqa_core.filters.kernels import kernel, stays_plain
 from liqa_core.filters.threads import in_strips
 from liqa_core.picture import Floats, read_only
 
@@ -25,6 +25,11 @@ class Curve:
 
     def __call__(self, light: Floats, *, floor: float = -np.inf) -> Floats:
         bits = read_only(np.asarray(light, np.float32)).reshape(-1).view(np.int32)
+        if stays_plain(4 * bits.size):
+            offset = bits.clip(self._low, self._high) - (self._low >> _LOW_BITS << _LOW_BITS)
+            index, fraction = offset >> _LOW_BITS, (offset & 2**_LOW_BITS - 1).astype(np.float32) / 2**_LOW_BITS
+            encoded = self._table.take(index) + fraction * np.diff(self._table).take(index)
+            return np.asarray(np.maximum(encoded, floor)).reshape(np.shape(light))
         out = empty_floats(bits.shape)
         block = 1024
         blocks = -(-bits.size // block)
@@ -37,7 +42,7 @@ class Curve:
         return out.reshape(np.shape(light))
 
 
-@kernel
+@kernel(fastmath=False)
 def _interpolate(bits: NDArray[np.int32], low: int, high: int, table: Floats, floor: np.float32, out: Floats) -> None:
     start = low >> _LOW_BITS << _LOW_BITS
     for i in range(bits.size):

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
@@ -13,6 +14,27 @@ _FAST_MATH = frozenset({"contract", "reassoc", "arcp", "nsz"})
 _lock = threading.RLock()
 if hasattr(os, "register_at_fork"):  # The thread that held it does not exist in the child.
     os.register_at_fork(after_in_child=_lock._at_fork_reinit)  # type: ignore[attr-defined]
+
+
+# About the work that NumPy does in the time that numba takes to load, in values passed over once.
+_WORTH_LOADING = 100_000_000
+_plain_work_left = 0
+
+
+def put_off_compiling() -> None:
+    """For a short command: have NumPy stand in for the commonest kernels, until loading numba would have paid."""
+    global _plain_work_left
+    _plain_work_left = _WORTH_LOADING
+
+
+def stays_plain(work: int) -> bool:
+    """Whether to do this much work with NumPy.
+
+    The answer may change between a reference and its test, so a stand-in that makes a signal gives the very same bits.
+    """
+    global _plain_work_left
+    _plain_work_left = max(_plain_work_left - work, 0)
+    return _plain_work_left > 0 and "numba" not in sys.modules
 
 
 @overload

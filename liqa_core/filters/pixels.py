@@ -2,34 +2,50 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from liqa_core.colour.primaries import ChannelWeights
 from liqa_core.filters.buffers import empty_floats
-from liqa_core.filters.kernels import kernel
+from liqa_core.filters.kernels import kernel, stays_plain
 from liqa_core.filters.threads import in_strips
 from liqa_core.picture import Floats, read_only
 
 
 def scaled(pixels: NDArray[Any], factor: float) -> Floats:
     """`pixels * factor`."""
+    if stays_plain(pixels.size):
+        np.multiply(pixels, factor, out=(out := empty_floats(pixels.shape)), dtype=np.float64)
+        return out
     return _fill(_scale, pixels.shape, pixels, factor)
 
 
 def weighted_sum(pixels: NDArray[Any], weights: ChannelWeights, factor: float = 1.0) -> Floats:
     """`pixels @ weights * factor`, rounded only once, so that every depth of a picture gives the same plane."""
     red, green, blue = (weight * factor for weight in weights)
+    if stays_plain(pixels.size):
+        r, g, b = (np.multiply(pixels[..., c], w, dtype=np.float64) for c, w in enumerate((red, green, blue)))
+        return np.asarray(r + g + b, np.float32)
     return _fill(_weigh, pixels.shape[:2], pixels, red, green, blue)
 
 
 def looked_up(pixels: NDArray[Any], tables: Floats) -> Floats:
     """`tables[channel, pixels]`, for one channel or three."""
+    if stays_plain(2 * pixels.size):
+        return tables[0].take(pixels) if pixels.ndim == 2 else np.stack(_each_looked_up(pixels, tables), axis=2)
     return _fill(_look_up if pixels.ndim == 2 else _look_up_rgb, pixels.shape, pixels, read_only(tables))
 
 
 def looked_up_sum(pixels: NDArray[Any], tables: Floats) -> Floats:
     """`looked_up(pixels, tables).sum(axis=2)`."""
+    if stays_plain(pixels.size):
+        red, green, blue = _each_looked_up(pixels, tables)
+        return red + green + blue
     return _fill(_look_up_and_add, pixels.shape[:2], pixels, read_only(tables))
+
+
+def _each_looked_up(pixels: NDArray[Any], tables: Floats) -> list[Floats]:
+    return [table.take(pixels[..., channel]) for channel, table in enumerate(tables)]
 
 
 def _fill(function: Any, shape: tuple[int, ...], pixels: NDArray[Any], *arguments: Any) -> Floats:
@@ -44,7 +60,7 @@ def _scale(pixels: NDArray[Any], out: Floats, factor: float) -> None:
         out[i] = pixels[i] * factor
 
 
-@kernel
+@kernel(fastmath=False)
 def _weigh(pixels: NDArray[Any], out: Floats, red: float, green: float, blue: float) -> None:
     rgb = pixels.reshape(-1, 3)
     for i in range(out.size):
@@ -65,7 +81,7 @@ def _look_up_rgb(pixels: NDArray[Any], out: Floats, tables: Floats) -> None:
             result[i, channel] = tables[channel, rgb[i, channel]]
 
 
-@kernel
+@kernel(fastmath=False)
 def _look_up_and_add(pixels: NDArray[Any], out: Floats, tables: Floats) -> None:
     rgb = pixels.reshape(-1, 3)
     for i in range(out.size):

@@ -9,10 +9,11 @@ In this form equal windows give exactly 1, and none gives more.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from liqa_core.errors import LiqaError
-from liqa_core.filters.kernels import kernel
+from liqa_core.filters.kernels import kernel, stays_plain
 from liqa_core.filters.threads import in_strips
 from liqa_core.picture import Floats, read_only
 
@@ -38,9 +39,30 @@ def ssim_map(a: Floats, b: Floats, peak: float, *, luminance: bool = True) -> Fl
     return similarity
 
 
+def plain_ssim(a: Floats, b: Floats, peak: float, luminance: bool) -> NDArray[np.float64]:
+    """What the kernel below computes, in double precision."""
+    s, d = np.add(a, b, dtype=np.float64), np.subtract(a, b, dtype=np.float64)
+    mean_s, mean_d = _windowed(s), _windowed(d)
+    var_s, var_d = np.maximum(_windowed(s * s) - mean_s**2, 0), np.maximum(_windowed(d * d) - mean_d**2, 0)
+    similarity: NDArray[np.float64] = 1 - 2 * var_d / (var_s + var_d + 2 * (_K2 * peak) ** 2)
+    if luminance:
+        similarity *= 1 - 2 * mean_d**2 / (mean_s**2 + mean_d**2 + 2 * (_K1 * peak) ** 2)
+    return similarity
+
+
+def _windowed(plane: NDArray[np.float64]) -> NDArray[np.float64]:
+    for _ in range(2):
+        plane = np.ascontiguousarray((sliding_window_view(plane, len(_BELL), axis=0) @ (_BELL / _BELL.sum())).T)
+    return plane
+
+
 def _measure(a: Floats, b: Floats, peak: float, luminance: bool, similarity: Floats) -> float:
     if a.ndim != 2 or a.shape != b.shape or min(a.shape) <= _BORDER:
         raise LiqaError(f"SSIM needs two planes of one shape, at least 11×11, and got {a.shape} and {b.shape}.")
+    if not similarity.size and stays_plain(20 * a.size):
+        strips = [slice(top, top + _TILE_ROWS + _BORDER) for top in range(0, len(a) - _BORDER, _TILE_ROWS)]
+        total = sum(plain_ssim(a[rows], b[rows], peak, luminance).sum() for rows in strips)
+        return float(total / ((len(a) - _BORDER) * (a.shape[1] - _BORDER)))
     planes = (read_only(np.asarray(plane, np.float32)) for plane in (a, b))
     constants = (np.float32((k * peak) ** 2) for k in (_K1, _K2))
     row_sums = np.zeros(len(a) - _BORDER)

@@ -3,21 +3,21 @@
 import functools
 import inspect
 import os
+import pkgutil
 import re
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, is_dataclass, replace
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import pluggy
-from packaging.requirements import Requirement
 
 from liqa_core import hookspecs
 from liqa_core.components import Component, DisplayModel, Encoder, Metric, Preset, Reader, Transform
 from liqa_core.errors import LiqaError, explain, suggest
+from liqa_core.index import Index, Listing, package_stamps, read_index, write_index
 from liqa_core.registry.parameters import Parameter, parameters_of
 
 if TYPE_CHECKING:
@@ -56,16 +56,23 @@ PROVIDERS = {
     "liqa-report": "report",
     "liqa-studies": "brightness evaluate illuminant invariance rotate scale translate",
 }
+_HELP_KEYS = ("help", "short_help", "hidden", "deprecated")
+Guard: TypeAlias = Callable[[], AbstractContextManager[Any]]
 NAME_PATTERN = re.compile(r"\w[\w.+-]*")
 
 
-@dataclass
+@dataclass(eq=False)
 class Plugin:
     """One entry point. Each has a manager of its own, so that its faults stay its own."""
 
     name: str
     package: str
     version: str
+    target: str
+    """Its module, and any object within that."""
+    offers: list[str] | None = None
+    """From the index. A plugin that has them is imported only when one is wanted."""
+    requirements: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     manager: pluggy.PluginManager = field(default_factory=lambda: pluggy.PluginManager("liqa"))
 
@@ -119,29 +126,43 @@ class Entry:
 class Registry:
     """Every plugin, with the components of those that load."""
 
-    def __init__(self, entry_points: metadata.EntryPoints) -> None:
-        self.plugins: list[Plugin] = []
+    def __init__(self, plugins: Iterable[Plugin], importing: Guard = nullcontext) -> None:
         self.is_partial = False
         """Whether a plugin was still being imported, as one is that reads a picture before it defines its hooks."""
+        self._plugins = sorted(plugins, key=lambda plugin: (plugin.package != CORE, plugin.package, plugin.name))
+        self._importing = importing
+        self._waiting = list(self._plugins)
         self._loaded: list[Plugin] = []
         self._entries: list[Entry] = []
         self._by_class: dict[tuple[type[Any], str | None], Entry] = {}
-        for entry_point in entry_points:
-            self._load(entry_point)
-        self.plugins.sort(key=lambda plugin: (plugin.package != CORE, plugin.package, plugin.name))
-        # Other packages come first, so that they can take a kind of file that one of the core's readers knows in part.
-        readers = sorted(self.entries("reader"), key=lambda entry: (entry.package == CORE, entry.package or ""))
-        self.readers: list[Reader] = [entry.component() for entry in readers]
-        self._entries.sort(key=lambda entry: (entry.name, entry.package))
+        self._command_owners: dict[str, Plugin] = {}
+        self._load_those(lambda offer: False)
+
+    @property
+    def plugins(self) -> list[Plugin]:
+        self._load_those(None)
+        return self._plugins
+
+    @functools.cached_property
+    def readers(self) -> list[Reader]:
+        """Other packages come first, so that they can take a kind of file that one of the core's knows in part."""
+        entries = sorted(self._of_kind("reader"), key=lambda entry: (entry.package == CORE, entry.package or ""))
+        return [entry.component() for entry in entries]
 
     def entries(self, kind: Kind | None = None) -> list[Entry]:
-        return [entry for entry in self._entries if kind in (None, entry.kind)]
+        return sorted(self._of_kind(kind), key=lambda entry: (entry.name, entry.package))
 
     def matching(self, name: str, kind: Kind | None = None) -> list[Entry]:
         """The entries that answer to `name` or to `package/name`: as it is written, or else in any letter case."""
-        names = [(entry, (entry.name, f"{entry.package}/{entry.name}")) for entry in self.entries(kind)]
+        self._load_offering(name.rpartition("/")[2])
+        entries = sorted((e for e in self._entries if kind in (None, e.kind)), key=lambda e: (e.name, e.package))
+        names = [(entry, (entry.name, f"{entry.package}/{entry.name}")) for entry in entries]
         exact = [entry for entry, own in names if name in own]
-        return exact or [entry for entry, own in names if name.lower() in map(str.lower, own)]
+        found = exact or [entry for entry, own in names if name.lower() in map(str.lower, own)]
+        if not found and self._waiting:  # What a plugin offers may depend on more than the index can see.
+            self._load_those(None)
+            return self.matching(name, kind)
+        return found
 
     def find(self, kind: Kind, name: str) -> Entry:
         matches = self.matching(name, kind)
@@ -157,10 +178,12 @@ class Registry:
 
     def entry_of(self, component: Component) -> Entry:
         """The entry that a component was made from. One that is not installed gets an entry with no package."""
-        cls = type(component)
-        return self._by_class.get((cls, getattr(component, "name", None))) or self.entry_of_class(cls)
+        cls, name = type(component), getattr(component, "name", None)
+        self._load_offering(str(name))
+        return self._by_class.get((cls, name)) or self.entry_of_class(cls)
 
     def entry_of_class(self, cls: type[Component]) -> Entry:
+        self._load_offering(str(getattr(cls, "name", "")))
         kind = next(kind for kind, base in BASES.items() if issubclass(cls, base))
         return self._by_class.get((cls, None)) or Entry(kind, str(getattr(cls, "name", cls.__name__)), cls)
 
@@ -178,6 +201,15 @@ class Registry:
         message += f" {suggest(name, known)}"
         return f"{message} Failed to load: {', '.join(broken)}; see `liqa list plugins`." if broken else message
 
+    def command(self, name: str) -> "click.Command | None":
+        for plugin in (plugin for plugin in self._plugins if f"command {name}" in (plugin.offers or ())):
+            self._load_offering(name)
+            with plugin.guarded(), self._importing():
+                offered: list[click.Command] = _flatten(plugin.call("liqa_commands"))
+                if named := [command for command in offered if command.name == name]:
+                    return named[0]
+        return self.commands.get(name)
+
     @functools.cached_property
     def commands(self) -> "dict[str, click.Command]":
         """Subcommands by name. The core's come first, so that `liqa list plugins` can always report a clash."""
@@ -185,7 +217,7 @@ class Registry:
 
         commands: dict[str, click.Command] = {}
         for plugin in self.loaded():
-            with plugin.guarded():
+            with plugin.guarded(), self._importing():
                 for command in _flatten(plugin.call("liqa_commands")):
                     if not isinstance(command, click.Command) or not command.name:
                         raise LiqaError(f"liqa_commands must return named click commands, not {command!r}.")
@@ -194,20 +226,52 @@ class Registry:
                         name = f"{plugin.package}/{name}"
                         plugin.problems.append(f"The command name '{command.name}' is taken. Use `liqa {name}`.")
                     commands[name] = command
+                    self._command_owners[name] = plugin
         return commands
 
     def loaded(self) -> list[Plugin]:
         return [plugin for plugin in self.plugins if plugin in self._loaded]
 
-    def _load(self, entry_point: metadata.EntryPoint) -> None:
-        assert entry_point.dist is not None
-        about = entry_point.dist.metadata
-        plugin = Plugin(entry_point.name, about["Name"], about["Version"])
-        self.plugins.append(plugin)
-        with plugin.guarded():
-            _check_core_version(about.get_all("Requires-Dist") or [])
+    def index(self) -> Index:
+        about = {name: {key: getattr(command, key) for key in _HELP_KEYS} for name, command in self.commands.items()}
+        listings = []
+        for plugin in self._plugins:
+            origin = plugin.package, plugin.version
+            offers = [f"{e.kind} {e.name}" for e in self._entries if (e.package, e.version) == origin]
+            offers += [f"command {name}" for name, owner in self._command_owners.items() if owner is plugin]
+            listings.append(
+                Listing(
+                    name=plugin.name,
+                    package=plugin.package,
+                    version=plugin.version,
+                    target=plugin.target,
+                    offers=offers,
+                )
+            )
+        return Index(plugins=listings, commands=about)
+
+    def _of_kind(self, kind: Kind | None) -> list[Entry]:
+        self._load_those(kind and (lambda offer: offer.startswith(f"{kind} ")))
+        return [entry for entry in self._entries if kind in (None, entry.kind)]
+
+    def _load_offering(self, name: str) -> None:
+        self._load_those(lambda offer: offer.partition(" ")[2].lower() == name.lower())
+
+    def _load_those(self, is_wanted: Callable[[str], bool] | None) -> None:
+        """The plugins with such an offer, and those whose offers are unknown. None wants all."""
+        with _loading:
+            for plugin in list(self._waiting):
+                if plugin in self._waiting and (
+                    not is_wanted or plugin.offers is None or any(map(is_wanted, plugin.offers))
+                ):
+                    self._waiting.remove(plugin)
+                    self._load(plugin)
+
+    def _load(self, plugin: Plugin) -> None:
+        with plugin.guarded(), self._importing():
+            _check_core_version(plugin.requirements)
             plugin.manager.add_hookspecs(hookspecs)
-            module = entry_point.load()
+            module = pkgutil.resolve_name(plugin.target if ":" in plugin.target else f"{plugin.target}:")
             self.is_partial |= getattr(getattr(module, "__spec__", None), "_initializing", False)
             plugin.manager.register(module)
             _check_hook_names(plugin.manager)
@@ -221,6 +285,7 @@ class Registry:
             self._loaded.append(plugin)
 
 
+_for_the_command: Registry | None = None
 _loading = threading.RLock()
 if hasattr(os, "register_at_fork"):  # The thread that held it does not exist in the child.
     os.register_at_fork(after_in_child=_loading._at_fork_reinit)  # type: ignore[attr-defined]
@@ -236,11 +301,41 @@ def installed() -> Registry:
 
 @functools.cache
 def _installed() -> Registry:
-    return Registry(metadata.entry_points(group="liqa"))
+    return _for_the_command or Registry(plugins_found())
+
+
+def plugins_found() -> list[Plugin]:
+    from importlib import metadata
+
+    plugins = []
+    for point in metadata.entry_points(group="liqa"):
+        assert point.dist is not None
+        about, target = point.dist.metadata, re.sub(r"\[.*|\s", "", point.value)
+        plugins.append(
+            Plugin(point.name, about["Name"], about["Version"], target, None, about.get_all("Requires-Dist", []))
+        )
+    return plugins
+
+
+def use_index(importing: Guard) -> None:
+    """For the `liqa` command: import plugins only as they are needed, and within `importing`."""
+    global _for_the_command
+    if index := read_index():
+        _for_the_command = Registry([Plugin(**listing) for listing in index["plugins"]], importing)
+        return
+    packages = package_stamps()
+    with importing():
+        index = installed().index()
+    if not any(plugin.problems for plugin in installed().plugins):  # A fault may be mended anywhere.
+        write_index(index, packages)
 
 
 @functools.cache
 def core_version() -> str:
+    if _for_the_command:
+        return _for_the_command._plugins[0].version
+    from importlib import metadata
+
     return metadata.version(CORE)
 
 
@@ -272,6 +367,8 @@ def _check_core_version(requirements: list[str]) -> None:
     for line in requirements:
         if not re.match(r"liqa[-_.]core(?![\w.-])", line, re.IGNORECASE):
             continue
+        from packaging.requirements import Requirement
+
         needed = Requirement(line)
         applies = needed.marker is None or needed.marker.evaluate({"extra": ""})
         if applies and not needed.specifier.contains(core_version(), prereleases=True):

@@ -47,9 +47,9 @@ def codes(shape):
     return np.random.default_rng(1).integers(0, 256, shape, np.uint8)
 
 
-def light(picture, boost, panel="bt709"):
-    """Relative to SDR white."""
-    display = load_display(f"monitor:eotf=srgb,black=0,peak={WHITE * boost},sdr_white={WHITE},panel={panel}")
+def light(picture, boost, gamut="bt709"):
+    """Relative to SDR white, in the primaries of `gamut`."""
+    display = load_display(f"monitor:eotf=srgb,black=0,peak={WHITE * boost},sdr_white={WHITE},gamut={gamut}")
     return display.light(picture, Ambient()) / WHITE
 
 
@@ -84,7 +84,7 @@ def test_light_rises_with_headroom_as_in_libultrahdr(shape, with_xmp, read):
 def test_iso_metadata_for_each_channel_comes_before_xmp(write, read):
     figures = iso((0, 2, 1, 0, 0), (-0.5, 3, 1.5, 1 / 64, 1 / 32), (0.5, 1, 0.75, 1 / 16, 1 / 16))
     gains = write.jpeg(codes((48, 64, 3)), extra=figures, xmp=xmp(GainMapMax=1, HDRCapacityMax=1))
-    assert_like_libultrahdr(light(read(file := write.jpeg(PHOTO) + gains), 4), file, 4)
+    assert_like_libultrahdr(light(read(file := write.jpeg(PHOTO, xmp=xmp()) + gains), 4), file, 4)
 
 
 def test_xmp_lists_mean_what_iso_does(write, read):
@@ -105,15 +105,7 @@ def test_files_that_libultrahdr_wrote(gamut, panel, scale, read):
     scene = np.dstack(np.broadcast_arrays(np.linspace(0.5, 3, 128), np.linspace(0.5, 3, 96)[:, None], 0.8, 1))
     file = imagecodecs.ultrahdr_encode(scene.astype(np.float16), 100, scale=scale, gamut=gamut)
     for boost in (2, 8, 49):
-        ours = light(read(file), boost, panel="bt2020")
-        theirs_in_709 = liqa.Picture(ours * WHITE, is_light=True)
-        assert_like_libultrahdr(in_primaries(theirs_in_709, panel), file, boost, median=0.006, most=0.04)
-
-
-def in_primaries(picture, panel):
-    from liqa_core.colour.primaries import BT2020, GAMUTS, conversion
-
-    return picture.values / WHITE @ conversion(BT2020, GAMUTS[panel]).T
+        assert_like_libultrahdr(light(read(file), boost, gamut=panel), file, boost, median=0.006, most=0.04)
 
 
 @pytest.mark.parametrize("orientation", range(2, 9))

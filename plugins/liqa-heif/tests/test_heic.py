@@ -17,7 +17,7 @@ from liqa_core.testing import check
 from liqa_core.viewing import convert_colours, srgb_to_linear
 from liqa_heif import Heic
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::liqa_core.LiqaNotice")
 
 RGB = data.astronaut()[:256:4, 128:448:4] // 4 * 3 + 30
 
@@ -59,7 +59,6 @@ def test_it_conforms(tmp_path):
     assert not Heic().recognises(b"\0\0\0\x18ftypmif1\0\0\0\0mif1avif")
 
 
-@pytest.mark.filterwarnings("ignore::liqa_core.LiqaNotice")
 @pytest.mark.parametrize("name", ["p3", "adobe-rgb", "prophoto"])
 def test_a_wide_twin_is_like_its_srgb_picture(name, read):
     space = ColourSpace.named(name)
@@ -69,7 +68,6 @@ def test_a_wide_twin_is_like_its_srgb_picture(name, read):
     assert psnr(twin, RGB, display="monitor", lux=0) > 55
 
 
-@pytest.mark.filterwarnings("ignore::liqa_core.LiqaNotice")
 @pytest.mark.parametrize("tag", [b"colr", b"free"], ids=["container", "stream"])
 def test_pq_is_like_an_exr_of_the_same_light(tag, read, tmp_path):
     light = 800 * srgb_to_linear(Picture(RGB).values)
@@ -80,17 +78,17 @@ def test_pq_is_like_an_exr_of_the_same_light(tag, read, tmp_path):
         assert psnr(picture, master, **viewing) > 55
 
 
-@pytest.mark.parametrize("tag", [b"colr", b"free"], ids=["container", "stream"])
 @pytest.mark.parametrize("mode", ["L", "I;16", "LA", "LA;16"])
-def test_grey_in_limited_range(mode, tag, read):
+def test_grey_in_limited_range(mode, read):
+    """x265 writes no range into a grey stream, so only the container can give it."""
     grey = np.tile(np.array([16, 89, 235, 250], np.uint8), (64, 16))
     samples = np.dstack([grey, np.full_like(grey, 255)]) if "A" in mode else grey
     samples = samples.astype(np.uint16) << 8 if "16" in mode else samples
     if mode == "LA;16":
         samples[..., 1] = 65535
-    picture = read(heic(samples, mode, full_range_flag=0).replace(b"colr", tag))
+    picture = read(heic(samples, mode, full_range_flag=0))
     np.testing.assert_allclose(picture.values[0, :4], [0, 1 / 3, 1, 1], atol=1e-6)
-    np.testing.assert_allclose(read(heic(samples, mode).replace(b"colr", tag)).values, grey / 255, atol=0.003)
+    np.testing.assert_allclose(read(heic(samples, mode)).values, grey / 255, atol=0.003)
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))

@@ -15,9 +15,10 @@ def _is_for_the_host(record: logging.LogRecord) -> bool:
 
 
 @contextmanager
-def held_back(library: str) -> Iterator[list[logging.LogRecord]]:
+def held_back(*libraries: str) -> Iterator[list[logging.LogRecord]]:
     """The records that the enclosed code logs. Those of all other code, in any thread, pass as usual."""
-    logging.getLogger(library).addFilter(_is_for_the_host)
+    for library in libraries:
+        logging.getLogger(library).addFilter(_is_for_the_host)
     records: list[logging.LogRecord] = []
     token = _records.set(records)
     try:

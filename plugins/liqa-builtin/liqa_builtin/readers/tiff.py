@@ -53,7 +53,7 @@ def decode(data: bytes, check_size: SizeCheck) -> Decoded:
 @contextmanager
 def _opened(file: BinaryIO) -> Iterator[TiffFile]:
     """tifffile carries on past a cut, and only logs it."""
-    with held_back("tifffile") as records, held_back("imagecodecs"):
+    with held_back("tifffile", "imagecodecs") as records:
         tiff = TiffFile(file, is_lsm=False, is_ndpi=False, is_scanimage=False)
         require(tiff.pages)
         yield tiff
