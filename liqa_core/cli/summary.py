@@ -22,6 +22,7 @@ from liqa_core.viewing.options import VIEWING_OPTIONS
 MAX_LISTED = 20
 MAX_SETTINGS = 200
 _MOST_DIGITS = 7
+_MOST_DISPLAYS = 4
 # The other viewing options get a column wherever they differ between results.
 _ALWAYS_SHOWN = ("display", "lux")
 _UNSET_IS_A_VALUE = ("distance", "angle")  # Only some pairs of a table may have their own.
@@ -110,7 +111,7 @@ class Summary:
                 click.echo(f"and {len(settings) - MAX_SETTINGS:,} more settings")
             settings = settings[:MAX_SETTINGS]
         click.echo()
-        for line in _citations(setting.worst for setting in settings):
+        for line in _conditions_in_brief(setting.worst for setting in settings):
             click.secho(printable(line), dim=True)
         if colours := list(filter(None, self._colours)):
             click.secho(printable(f"Colour: {'; '.join(colours[:MAX_LISTED])}"), dim=True)
@@ -191,14 +192,28 @@ def _without_colour(citation: Citation) -> Citation:
     return dataclasses.replace(citation, colour="")
 
 
-def _citations(results: Iterable[Result]) -> list[str]:
-    """The lines to cite, with those that differ only in the test's lux as one."""
-    levels: dict[Citation, dict[float, None]] = {}
+def _conditions_in_brief(results: Iterable[Result]) -> list[str]:
+    """What the table leaves unsaid: a line for each way in which the images were compared, which is usually one."""
+    kinds: dict[str, list[Result]] = {}
     for result in results:
-        levels.setdefault(dataclasses.replace(result.citation, lux=(), colour=""), {}).update(
-            dict.fromkeys(result.citation.lux)
-        )
-    return [str(dataclasses.replace(line, lux=tuple(lux))) for line, lux in levels.items()]
+        kinds.setdefault(result.citation.subject, []).append(result)
+    lines = []
+    for subject, alike in kinds.items():
+        displays = list(dict.fromkeys(filter(None, (result.citation.display for result in alike))))
+        named = ", ".join(displays) if len(displays) <= _MOST_DISPLAYS else f"{len(displays)} displays"
+        first, *others = map(_phrases, alike)
+        shared = [phrase for phrase in first if all(phrase in other for other in others)]
+        lines.append("; ".join([f"{subject} on {named}" if displays else subject, *shared]))
+    return lines
+
+
+def _phrases(result: Result) -> list[str]:
+    citation, pinned = result.citation, (result.condition or {}).get("reference") or {}
+    reference = [citation.reference]
+    if citation.reference and pinned.get("display"):
+        reference = [f"reference on {pinned['display']}", f"reference at {pinned['lux']:g} lux"]
+        reference = reference[1:] if pinned["display"] == citation.display else reference
+    return list(filter(None, [citation.reflection, *reference, *citation.method.split("; ")]))
 
 
 def _metric_title(result: Result) -> str:

@@ -19,7 +19,7 @@ from liqa_core.files.options import READING_OPTIONS
 from liqa_core.pipeline.dependencies import Dependencies
 from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.settings import Setting, Settings
-from liqa_core.registry import core_version, installed
+from liqa_core.registry import CORE, PROVIDERS, core_version, installed
 from liqa_core.registry.choices import Choice, name_of
 from liqa_core.registry.json_values import plain
 from liqa_core.registry.options import Option, later_options
@@ -63,7 +63,7 @@ class Keys:
     def _digest_setting(self, setting: Setting) -> bytes:
         reading, viewing = self._settings.reading, self._settings.viewings[setting.viewing]
         described = [
-            core_version(),
+            _keyed_release(CORE, core_version()),
             [reading["hdr_scale"], reading["background"]],
             [self._describe(step) for step in self._settings.chains[setting.chain]],
             [*map(self._condition, (viewing.reference, viewing.test)), self._describe(viewing.options["encoder"])],
@@ -93,6 +93,11 @@ class Keys:
         return {name: self._describe(value) for name, value in later.items() if options[name].affects_scores}
 
 
+def _keyed_release(package: str, release: str | None) -> str | None:
+    """Our release 0.2.0 keeps the scores of 0.1.0. Those that it corrects have a component's `version` or a revision."""
+    return "0.1.0" if release == "0.2.0" and package in (CORE, *PROVIDERS) else release
+
+
 def _revisions(viewing: Viewing) -> dict[str, Any]:
     """What release 0.1 computed otherwise, or had no way to compute."""
     revisions: dict[str, Any] = {}
@@ -119,5 +124,5 @@ def _describe_component(component: Component, dependencies: Dependencies) -> lis
         for name, value in values_of(component).items()
         if not (entry.parameters[name].is_added and plain(value) == plain(entry.parameters[name].default))
     }
-    package = [entry.package, entry.version] if entry.package else None
+    package = [entry.package, _keyed_release(entry.package, entry.version)] if entry.package else None
     return [package, name_of(component), dependencies.version, parameters, list(digests.values())]

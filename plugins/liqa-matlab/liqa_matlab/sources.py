@@ -11,6 +11,8 @@ _CODE = (".m", ".mlx", ".p", ".oct", ".mex")
 _DATA = (".mat", ".csv", ".txt", ".dat", ".bin", ".json", ".xml", "")
 # A run may write this below the folder, and must not make itself out of date.
 _RUN_OUTPUT = "results.csv"
+# The temporary folder may lie below it too, and the watchdog gives it this name.
+_SCRATCH_PREFIX = "liqa-matlab-"
 
 
 def files_in(folder: Path | None) -> list[Path]:
@@ -55,4 +57,4 @@ def check_function(function: str, folder: Path) -> None:
 
 
 def _is_source_folder(path: Path, seen: set[Path]) -> bool:
-    return not path.name.startswith(".") and path.resolve() not in seen
+    return not path.name.startswith((".", _SCRATCH_PREFIX)) and path.resolve() not in seen

@@ -139,3 +139,15 @@ def test_on_a_display_with_headroom_it_is_sdr_white_that_is_found():
     curve = brightness(image, display="phone:black=0.05,peak=1600,sdr_white=500", **options)
     assert curve.rows[0].peak == pytest.approx(plain.peak, rel=0.01)
     assert (curve.display.peak, curve.display.auto_brightness) == (1600, ((3000, curve.rows[0].peak),))
+
+
+def test_a_curve_that_falls_says_why_and_can_be_made_to_rise():
+    photo, options = data.astronaut()[::4, ::4], {"target": 0.9, "display": "phone", "lux": [0, 30, 1000]}
+    dark, dim, lit = brightness(photo, **options).rows
+    assert (dim.peak < dark.peak < lit.peak, "rising=True" in dim.notes[0]) == (True, True)
+    rows = brightness(photo, rising=True, **options).rows
+    assert [row.peak for row in rows] == [dark.peak, dark.peak, lit.peak]
+    [seen] = liqa.score(
+        photo, metrics="ssim", display=f"phone:peak={dark.peak}", lux=30, ref_display="phone", ref_lux=0
+    )
+    assert rows[1].score == pytest.approx(seen.score)

@@ -21,6 +21,7 @@ from liqa_studies.dimming.writing import COLUMNS, check_curve_path, table_rows
     show_default=True,
     help="Which score of several images has to reach it.",
 )
+@click.option("--rising", is_flag=True, help="Never lower the peak as the light grows, as a device would not.")
 @click.option(
     "-o",
     "--output",

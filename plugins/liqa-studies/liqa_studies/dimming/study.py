@@ -12,7 +12,7 @@ import numpy as np
 from liqa_core import Citation, DisplayModel, LiqaError, Pair, Result, notice, option_text
 from liqa_studies.dimming.panel import Panel
 from liqa_studies.dimming.rows import Requirement
-from liqa_studies.dimming.search import best_peak, next_peaks
+from liqa_studies.dimming.search import RESOLUTION, best_peak, next_peaks
 from liqa_studies.dimming.writing import write_curve
 from liqa_studies.series import Numbers, Rounds, Series, StudyOptions, as_list, list_images
 
@@ -50,13 +50,18 @@ class BrightnessCurve:
 
 
 def brightness(
-    images: Any, *, target: float, pool: Literal["mean", "worst"] = "mean", **options: Unpack[StudyOptions]
+    images: Any,
+    *,
+    target: float,
+    pool: Literal["mean", "worst"] = "mean",
+    rising: bool = False,
+    **options: Unpack[StudyOptions],
 ) -> BrightnessCurve:
     """For each `lux`, find the lowest peak of `display` at which the images score `target` or better.
 
     Each image is scored against itself on `ref_display` at `ref_lux`: by default with SSIM, against the same display
-    in the dark. `pool` says whether the mean score or the worst has to reach the target. The other options are those of
-    `liqa_core.score_pairs`.
+    in the dark. `pool` says whether the mean score or the worst has to reach the target. With `rising`, no level
+    gets a lower peak than a darker one has. The other options are those of `liqa_core.score_pairs`.
     """
     if not math.isfinite(target):
         raise LiqaError(f"The target cannot be {target}. Give a score, such as 0.95 for ssim.")
@@ -74,17 +79,30 @@ def brightness(
     rounds = Rounds({"metrics": "ssim", **reference, **given})
 
     scored: dict[float, dict[float, Series]] = {lux: {} for lux in levels}
-    quality: dict[float, dict[float, float]] = {lux: {} for lux in levels}
     sign = 1  # Quality is the score, or its negative where lower is better. The first round tells which.
-    while trials := [(lux, p) for lux in levels for p in next_peaks(quality[lux], sign * target, *panel.limits)]:
-        for (lux, peak), series in zip(trials, _score(images, panel, trials, rounds), strict=True):
-            sign = 1 if series.higher_is_better else -1
-            scored[lux][peak], quality[lux][peak] = series, float(_POOLS[pool](sign * series.complete_scores()))
 
-    rows = []
-    for lux in levels:
-        peak = best_peak(quality[lux], sign * target)
-        rows.append(_requirement(scored[lux][peak], panel, target, lux, peak, sign * quality[lux][peak]))
+    def search(some: Sequence[float], lowest: float) -> list[Requirement]:
+        nonlocal sign
+        quality: dict[float, dict[float, float]] = {lux: {} for lux in some}
+        limits = lowest, panel.limits[1]
+        while trials := [(lux, peak) for lux in some for peak in next_peaks(quality[lux], sign * target, *limits)]:
+            for (lux, peak), series in zip(trials, _score(images, panel, trials, rounds), strict=True):
+                sign = 1 if series.higher_is_better else -1
+                scored[lux][peak], quality[lux][peak] = series, float(_POOLS[pool](sign * series.complete_scores()))
+        peaks = {lux: best_peak(quality[lux], sign * target) for lux in some}
+        return [_requirement(scored[lux][p], panel, target, lux, p, sign * quality[lux][p]) for lux, p in peaks.items()]
+
+    rows = search(levels, panel.limits[0])
+    for index in range(1, len(rows)):
+        darker, row = rows[index - 1 : index + 1]
+        if row.peak < darker.peak and rising:
+            [rows[index]] = search([row.lux], darker.peak)
+        elif row.peak < darker.peak / RESOLUTION:
+            note = (
+                f"The peak is lower than at {darker.lux:g} lux. This is the least that the metric asks for, and a faint "
+                f"reflection can lift dimmed shadows. {option_text('rising', True)} gives a curve for a device."
+            )
+            rows[index] = dataclasses.replace(row, notes=(*row.notes, note))
     subject = f"The {pool} score of {len(images)} images" if len(images) > 1 else "The image"
     results = [scored[row.lux][row.peak].results[0] for row in rows]
     return BrightnessCurve(rows, panel, sign > 0, str(_shared_citation(f"{subject} on {panel.label}", results)))
