@@ -11,17 +11,24 @@ from liqa_core.viewing.display_files import choose_displays
 from liqa_core.viewing.encoders import Pq, Pu08, Pu21
 from liqa_core.viewing.heat import heat_map
 from liqa_core.viewing.options import DisplayLike
+from liqa_core.viewing.plain import Layout, Photometry, PlainRoute, ViewingOptions, load_encoder, ssim_constants
 
 __all__ = [
+    "Layout",
+    "Photometry",
+    "PlainRoute",
     "Pq",
     "Pu08",
     "Pu21",
     "StandardDisplay",
+    "ViewingOptions",
     "convert_colours",
     "heat_map",
     "linear_to_srgb",
     "load_display",
+    "load_encoder",
     "srgb_to_linear",
+    "ssim_constants",
 ]
 
 

@@ -1,0 +1,277 @@
+"""The routes of untagged pictures as plain numbers and curves, from which another array library can repeat them."""
+
+import difflib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from liqa_core.colour import transfer
+from liqa_core.colour.primaries import (
+    ChannelWeights,
+    Matrix,
+    Primaries,
+    chromaticities_of,
+    conversion,
+    luminance_weights,
+)
+from liqa_core.components import DEFAULT_NATIVE_PPD, DisplayModel, Encoder, Metric, SignalForm
+from liqa_core.conversion import decoding
+from liqa_core.errors import LiqaError, option_text
+from liqa_core.files.options import READING_OPTIONS
+from liqa_core.filters.scaling import Taps, area_taps, cubic_taps
+from liqa_core.filters.structure import _K1, _K2, _WEIGHT_AT
+from liqa_core.notices import notice
+from liqa_core.picture import Floats, Picture
+from liqa_core.registry import installed
+from liqa_core.registry.choices import only_choice
+from liqa_core.registry.options import Named, check_option_names
+from liqa_core.viewing.conditions import Condition, Viewing
+from liqa_core.viewing.display import StandardDisplay
+from liqa_core.viewing.fit import Shape, have_one_aspect_ratio
+from liqa_core.viewing.options import LIGHT_OPTIONS, VIEWING_OPTIONS, ComparisonOptions, LightOptions
+from liqa_core.viewing.route import LIGHT_AT_THE_EYE, Route, Routes, find_routes
+from liqa_core.viewing.route_notices import notices_on
+from liqa_core.viewing.showing import panel_primaries
+from liqa_core.viewing.signals import CODE_PEAK
+from liqa_core.viewing.sweeps import ViewingSweep
+
+Doubles = NDArray[np.float64]
+
+# The options whose effect is stated here. One that is added to the core is refused until it is stated too.
+_STATED_OPTIONS = """
+    acuity angle auto_brightness display distance encoder fit luminance_only lux ref_display ref_lux reflection
+    reflection_map reflection_mode
+""".split()  # noqa: SIM905
+
+
+class ViewingOptions(LightOptions, ComparisonOptions, total=False):
+    """The options of `score` that say how images are seen."""
+
+
+class Photometry(NamedTuple):
+    """A standard display in one light. For code values V, it emits in its panel's primaries:
+
+    E = eotf(V)
+    E = E · (scene_weights · E) ^ (system_gamma - 1)
+    drive = clip(to_drive @ E + drive_offset, 0, top)
+    drive = drive · min(drive / sdr_share, 1) ^ (gamma_ratio - 1)
+    light = balance · (black + (peak - black) · drive)
+    """
+
+    eotf: Callable[[Doubles], Doubles]
+    """From code values in a row, to a row for each channel."""
+    scene_weights: ChannelWeights
+    system_gamma: float
+    to_drive: Matrix
+    drive_offset: float
+    top: float
+    sdr_share: float
+    gamma_ratio: float
+    black: float
+    peak: float
+    balance: Floats
+    luminance_weights: ChannelWeights
+    luma_first: bool
+
+
+class Layout(NamedTuple):
+    """The part of a route that depends on the pictures' sizes. Taps are the first old pixels, and the weights."""
+
+    fit: tuple[Taps, Taps] | None
+    """Down and across, for code values."""
+    reflected: Floats
+    """In cd/m² and the panel's primaries, as (rows, columns, channels), any of which may be 1."""
+    squeeze: Taps | None
+    """Across, for light."""
+    shape: Shape
+    """Of the signal."""
+
+
+@dataclass(frozen=True, eq=False)
+class PlainRoute:
+    """The way of one untagged picture: fit -> display + ambient light -> angle -> acuity -> encode."""
+
+    _viewing: Viewing
+    _form: SignalForm
+    _native_ppd: float | None
+    _is_reference: bool
+
+    @classmethod
+    def to_metric(
+        cls, metric: Metric[Any], options: Mapping[str, Any], library: str
+    ) -> "tuple[PlainRoute, PlainRoute]":
+        """Of the reference and of the test. An error for what cannot be repeated says that it has no `library` form."""
+        viewing, form = _only_viewing(options, VIEWING_OPTIONS, library), metric.signal_form
+        if form.domain not in ("encoded", "light") or form.scene_reference:
+            raise LiqaError(f"The signals that {metric.name} takes have no {library} form. Encoded ones and light do.")
+        return cls(viewing, form, metric.native_ppd, True), cls(viewing, form, metric.native_ppd, False)
+
+    @classmethod
+    def to_the_eye(cls, options: Mapping[str, Any], library: str) -> "PlainRoute":
+        """As `simulate` takes it."""
+        return cls(_only_viewing(options, LIGHT_OPTIONS, library), LIGHT_AT_THE_EYE, DEFAULT_NATIVE_PPD, False)
+
+    @property
+    def photometry(self) -> Photometry | None:
+        """None where nothing is simulated, and the signal is the code values times `peak`."""
+        return _photometry(condition) if (condition := self._route().condition) else None
+
+    @property
+    def falloff(self) -> float:
+        """Acuity multiplies the light's spectrum by exp(-falloff · cycles per pixel), with the edges mirrored."""
+        return self._route().acuity
+
+    @property
+    def keeps_colour(self) -> bool:
+        """If not, the signal is made from luminance, or from luma where nothing is simulated."""
+        route = self._route()
+        return route.colour and not route.luminance_only
+
+    @property
+    def luma_weights(self) -> ChannelWeights:
+        return self._route().luma_weights
+
+    @property
+    def encoder(self) -> Encoder | None:
+        return encoder.component if (encoder := self._route().encoder) else None
+
+    @property
+    def peak(self) -> float:
+        """Of encoded values or code values."""
+        return self.encoder.peak if self.encoder else CODE_PEAK
+
+    @property
+    def pixels_per_degree(self) -> float:
+        return self._route().pixels_per_degree
+
+    def from_panel(self, primaries: Primaries | None = None) -> Matrix:
+        """From the panel's primaries to those given, by default the signal's."""
+        route = self._route()
+        assert route.condition is not None
+        target = route.primaries if primaries is None else chromaticities_of(primaries)
+        return conversion(panel_primaries(route.condition.display.component), target)
+
+    def layout(self, reference: Shape, test: Shape) -> Layout:
+        """For a pair of these rows and columns. A picture by itself is its own reference."""
+        routes = self._routes(reference, test)
+        route, shape = self._route(reference, test), reference if self._is_reference else test
+        _check_sizes(route, reference, test)
+        for _, text in () if self._is_reference else notices_on(routes, self._viewing, _blank(test)):
+            notice(text)
+
+        fit, (rows, columns), seen = None, shape, route.shape_from(shape)
+        if route.fit and not shape == route.fit.scaled == route.fit.shown:
+            sides = zip(shape, *route.fit, strict=True)
+            down, across = (cubic_taps(old, scaled).part((scaled - shown) // 2, shown) for old, scaled, shown in sides)
+            fit, (rows, columns) = (down, across), route.fit.shown
+        reflected: float | Floats = 0.0
+        if (condition := route.condition) is not None:
+            model = _standard(condition)
+            reflected = model._reflected(condition.ambient((rows, columns), panel_primaries(model)))
+        squeeze = area_taps(columns, seen[1]) if route.angle else None
+        return Layout(fit, np.atleast_3d(np.asarray(reflected, np.float32)), squeeze, seen)
+
+    def _routes(self, reference: Shape, test: Shape) -> Routes:
+        return find_routes(self._viewing, self._form, _blank(reference), _blank(test), self._native_ppd)
+
+    def _route(self, reference: Shape = (1, 1), test: Shape = (1, 1)) -> Route:
+        routes = self._routes(reference, test)
+        return routes.reference if self._is_reference and routes.reference else routes.test
+
+
+def load_encoder(encoder: Named[Encoder]) -> Encoder:
+    """The encoder that a name such as `"pu21:variant=peaks"` stands for."""
+    loaded: Encoder = only_choice("encoder", encoder).component
+    return loaded
+
+
+def ssim_constants(peak: float) -> tuple[list[float], float, float]:
+    """One side of SSIM's separable window, and its C1 and C2 for signals with this peak."""
+    return [*_WEIGHT_AT[:0:-1].tolist(), *_WEIGHT_AT.tolist()], (_K1 * peak) ** 2, (_K2 * peak) ** 2
+
+
+def _only_viewing(options: Mapping[str, Any], declared: Mapping[str, Any], library: str) -> Viewing:
+    known = [name for name in declared if name in _STATED_OPTIONS]
+    for name in options:
+        if name not in known:
+            if name not in declared and difflib.get_close_matches(name.lower(), known):
+                check_option_names([name], known)
+            raise LiqaError(f"The option '{name}' has no {library} form. These have one: {', '.join(known)}.")
+    sweep = ViewingSweep(options, Path())
+    if swept := [option_text(name).removesuffix("=") for name, values in sweep.values.items() if len(values) > 1]:
+        raise LiqaError(f"A sweep has no {library} form. Give one value for {' and '.join(swept)}.")
+    [viewing] = sweep.viewings()
+    for condition in (viewing.test, viewing.reference):
+        _check_display(condition, library)
+    return viewing
+
+
+def _check_display(condition: Condition, library: str) -> None:
+    label, model = condition.display.label, condition.display.component
+    if not _is_standard(type(model)):
+        names = ", ".join(entry.name for entry in installed().entries("display") if _is_standard(entry.component))
+        raise LiqaError(
+            f"The display {label} has no {library} form. These have one: {names}, and files for the standard model."
+        )
+    model = _standard(condition)
+    if model.tone_map != "clip" and model._native.is_hdr:
+        raise LiqaError(f"{label}: tone_map={model.tone_map} has no {library} form. Only tone_map=clip has one.")
+
+
+def _is_standard(model: type[DisplayModel]) -> bool:
+    if not issubclass(model, StandardDisplay):
+        return False
+    return model.light is StandardDisplay.light and model.emit is StandardDisplay.emit
+
+
+def _standard(condition: Condition) -> StandardDisplay:
+    model = condition.display.component
+    assert isinstance(model, StandardDisplay)
+    return model
+
+
+def _photometry(condition: Condition) -> Photometry:
+    model, ambient = _standard(condition), condition.even_ambient
+    manager = model._manager(ambient)
+    native, span = manager.native, manager.peak - manager.black
+    gain, offset, top = manager.sdr_share, 0.0, manager.sdr_share
+    if native.transfer == "pq":
+        gain, offset, top = transfer.PQ_PEAK / span, -manager.black / span, 1.0
+    elif native.transfer == "hlg":
+        gain, top = 1.0, 1.0
+    black, peak = model.levels(ambient)
+    return Photometry(
+        eotf=decoding(native) if native.is_hdr else manager.eotf,
+        scene_weights=luminance_weights(native.chromaticities),
+        system_gamma=transfer.hlg_system_gamma(manager.peak) if native.transfer == "hlg" else 1.0,
+        to_drive=gain * conversion(manager._primaries_of(native), manager.panel),
+        drive_offset=offset,
+        top=top,
+        sdr_share=manager.sdr_share,
+        gamma_ratio=model._gamma_ratio(ambient),
+        black=black,
+        peak=peak,
+        balance=model._white_balance(),
+        luminance_weights=model.luminance_weights,
+        luma_first=model.luma_first,
+    )
+
+
+def _check_sizes(route: Route, reference: Shape, test: Shape) -> None:
+    if reference != test:
+        sizes = f"The sizes differ: the reference is {reference[1]}×{reference[0]} and the test is {test[1]}×{test[0]}."
+        if not have_one_aspect_ratio(reference, test):
+            raise LiqaError(f"{sizes} So do their aspect ratios, by over 1%; crop one first.")
+        if route.fit is None:
+            raise LiqaError(f"{sizes} Resize one, or give {option_text('fit', 1)} to show both at the reference's.")
+    limit = READING_OPTIONS["max_megapixels"].default
+    if route.fit and (megapixels := route.fit.shown[0] * route.fit.shown[1] / 1e6) > limit:
+        raise LiqaError(f"Fitted, a picture would be {megapixels:,.6g} megapixels. Lower {option_text('fit')}.")
+
+
+def _blank(shape: Shape) -> Picture:
+    return Picture(np.zeros(shape, np.uint8))
