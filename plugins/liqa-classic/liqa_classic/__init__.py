@@ -11,13 +11,14 @@ from liqa_classic.mdsi import Mdsi
 from liqa_classic.ms_ssim import MsSsim
 from liqa_classic.nlpd import Nlpd
 from liqa_classic.pb_vif import Pbvif, pbvif
+from liqa_classic.scales import SCALE_WEIGHTS
 from liqa_classic.tmqi import Tmqi
 from liqa_classic.vif import Vif
 from liqa_classic.vifp import Vifp
 from liqa_classic.vsi import Vsi
 from liqa_core import Metric, hookimpl
 
-__all__ = ["pbvif"]
+__all__ = ["SCALE_WEIGHTS", "pbvif"]
 
 
 @hookimpl

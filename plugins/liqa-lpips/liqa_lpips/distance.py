@@ -10,7 +10,7 @@ from liqa_core.filters import kernel
 from liqa_lpips.architectures import Tap
 from liqa_lpips.network import Network, Strip
 
-_EPSILON = 1e-10
+EPSILON = 1e-10
 
 
 def distances_by_layer(reference: Iterable[Strip], test: Iterable[Strip], network: Network) -> list[Floats]:
@@ -35,7 +35,7 @@ def plain_distance(reference: Tensor, test: Tensor, head: Tensor) -> Tensor:
     """The paper's equation 1: scale each position's vector to unit length, then weight the squared differences."""
 
     def unit(features: Tensor) -> Tensor:
-        return features / (features.square().sum(dim=1, keepdim=True).sqrt() + _EPSILON)
+        return features / (features.square().sum(dim=1, keepdim=True).sqrt() + EPSILON)
 
     return ((unit(reference) - unit(test)).square() * head[:, None, None]).sum(dim=1)[0]
 
@@ -55,8 +55,8 @@ def _fused_distance(reference: Floats, test: Floats, head: Floats, distance: Flo
         for channel in range(len(head)):
             r_squares += r[channel] * r[channel]
             t_squares += t[channel] * t[channel]
-        r_gain = np.float32(1 / (np.sqrt(r_squares) + _EPSILON))
-        t_gain = np.float32(1 / (np.sqrt(t_squares) + _EPSILON))
+        r_gain = np.float32(1 / (np.sqrt(r_squares) + EPSILON))
+        t_gain = np.float32(1 / (np.sqrt(t_squares) + EPSILON))
         for channel in range(len(head)):
             difference = r[channel] * r_gain - t[channel] * t_gain
             total += head[channel] * difference * difference

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from liqa_core import LiqaError
-from liqa_lpips.architectures import Architecture
+from liqa_lpips.architectures import Architecture, Convolution
 from liqa_lpips.network import Network
 from liqa_lpips.winograd import transformed_filters
 
@@ -29,6 +29,21 @@ def _signs_of_change(path: Path) -> tuple[int, ...]:
 
 @functools.lru_cache(maxsize=4)
 def _load(architecture: Architecture, trunk: Path, heads: Path, device: torch.device, *_: object) -> Network:
+    state, flat_heads = read_weights(architecture, trunk, heads)
+    filters = {
+        layer: (weight.to(device, memory_format=torch.channels_last), bias.to(device))
+        for layer, (weight, bias) in state.items()
+    }
+    # The first layer has too few inputs to gain. LPIPS keeps the authors' own arithmetic.
+    shortened = architecture.convolutions[1:] if architecture.metric == "DISTS" and device.type == "cpu" else []
+    transformed = {layer: transformed_filters(filters[layer][0]) for layer in shortened}
+    return Network(architecture, filters, transformed, {key: h.to(device) for key, h in flat_heads.items()}, device)
+
+
+def read_weights(
+    architecture: Architecture, trunk: Path, heads: Path
+) -> tuple[dict[Convolution, tuple[Tensor, Tensor]], dict[str, Tensor]]:
+    """Each convolution's weight and bias, and the flattened heads, as new tensors on the CPU."""
     shapes: dict[str, tuple[int, ...]] = {}
     inputs = 3
     for layer in architecture.convolutions:
@@ -37,10 +52,7 @@ def _load(architecture: Architecture, trunk: Path, heads: Path, device: torch.de
         inputs = layer.channels
     state = _read(trunk, shapes, f"torchvision's {architecture.title}", architecture.trunk.address)
     filters = {
-        layer: (
-            state[f"features.{layer.number}.weight"].to(device, memory_format=torch.channels_last),
-            state[f"features.{layer.number}.bias"].to(device),
-        )
+        layer: (state[f"features.{layer.number}.weight"], state[f"features.{layer.number}.bias"])
         for layer in architecture.convolutions
     }
 
@@ -50,12 +62,7 @@ def _load(architecture: Architecture, trunk: Path, heads: Path, device: torch.de
         raise LiqaError(
             f"{heads} does not hold {content}: their sum is not positive. Replace it with {architecture.heads.address}."
         )
-    flat_heads = {key: tensor.flatten().to(device) for key, tensor in state.items()}
-
-    # The first layer has too few inputs to gain. LPIPS keeps the authors' own arithmetic.
-    shortened = architecture.convolutions[1:] if architecture.metric == "DISTS" and device.type == "cpu" else []
-    transformed = {layer: transformed_filters(filters[layer][0]) for layer in shortened}
-    return Network(architecture, filters, transformed, flat_heads, device)
+    return filters, {key: tensor.flatten() for key, tensor in state.items()}
 
 
 def _read(path: Path, shapes: dict[str, tuple[int, ...]], content: str, address: str) -> dict[str, Tensor]:

@@ -67,7 +67,7 @@ class NetworkMetric(Metric[Reference]):
 
     @contextmanager
     def _network(self) -> "Iterator[Network]":
-        trunk, heads = _fetch_both(self._architecture)  # First, so that missing weights are reported without delay.
+        trunk, heads = fetch_both(self._architecture)  # First, so that missing weights are reported without delay.
 
         from liqa_lpips.devices import choose_device, evaluating_on
         from liqa_lpips.loading import load_network
@@ -77,7 +77,7 @@ class NetworkMetric(Metric[Reference]):
             yield load_network(self._architecture, trunk, heads, device)
 
 
-def _fetch_both(architecture: Architecture) -> list[Path]:
+def fetch_both(architecture: Architecture) -> list[Path]:
     """One error names both files, so that someone offline need carry them over only once."""
     paths, problems = [], []
     for weights in (architecture.trunk, architecture.heads):

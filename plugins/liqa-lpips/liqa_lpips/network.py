@@ -17,10 +17,10 @@ from liqa_lpips import winograd
 from liqa_lpips.architectures import Architecture, Convolution, L2Pool, Layer, MaxPool, Pixels, Tap
 
 # ImageNet's statistics, for values in 0..1. LPIPS states the same figures for values in -1..1.
-_MEAN = np.array([0.485, 0.456, 0.406])
-_DEVIATION = np.array([0.229, 0.224, 0.225])
-_HANN = np.outer([1, 2, 1], [1, 2, 1]).astype(np.float32) / 16
-_L2_FLOOR = 1e-12
+MEAN = np.array([0.485, 0.456, 0.406])
+DEVIATION = np.array([0.229, 0.224, 0.225])
+HANN = np.outer([1, 2, 1], [1, 2, 1]).astype(np.float32) / 16
+L2_FLOOR = 1e-12
 
 # The features that one strip gives. Larger strips fall out of the CPU's cache; smaller ones starve the deep layers.
 _STRIP_FEATURES = 8_000_000
@@ -74,17 +74,17 @@ class Network:
 
 def _normalised(rgb: Floats, peak: float) -> Floats:
     """(rgb / peak - mean) / deviation. The factors span a row, as NumPy is slow along an axis of three."""
-    values = rgb * np.tile(1 / peak / _DEVIATION, (rgb.shape[1], 1)).astype(np.float32)
-    values -= np.tile(_MEAN / _DEVIATION, (rgb.shape[1], 1)).astype(np.float32)
+    values = rgb * np.tile(1 / peak / DEVIATION, (rgb.shape[1], 1)).astype(np.float32)
+    values -= np.tile(MEAN / DEVIATION, (rgb.shape[1], 1)).astype(np.float32)
     return values
 
 
 def _l2_pool(rows: Tensor, layer: L2Pool) -> Tensor:
     """This overwrites `rows`."""
     channels = rows.shape[1]
-    window = torch.from_numpy(_HANN).to(rows.device).repeat(channels, 1, 1, 1)
+    window = torch.from_numpy(HANN).to(rows.device).repeat(channels, 1, 1, 1)
     mean_square = functional.conv2d(rows.square_(), window, None, layer.stride, (0, layer.padding), groups=channels)
-    return mean_square.add_(_L2_FLOOR).sqrt_()
+    return mean_square.add_(L2_FLOOR).sqrt_()
 
 
 class _SlidingRows:

@@ -21,7 +21,7 @@ from liqa_lpips.architectures import Architecture
 from liqa_lpips.distance import by_position
 from liqa_lpips.network import Strip
 
-_C = 1e-6
+STABILISER = 1e-6
 _POSITIONS_AT_A_TIME = 4096
 
 
@@ -36,7 +36,7 @@ def dissimilarities(
         counts[layer] += of_test[0, 0].numel()
     means, squares = np.concatenate([sums[layer] / counts[layer] for layer in sums], axis=-1)
     variances = np.maximum(squares - means**2, 0)  # In float64, the subtraction loses nothing that matters.
-    return np.array([of_d / (of_r + of_t + _C) for of_r, of_t, of_d in (means**2, variances)])
+    return np.array([of_d / (of_r + of_t + STABILISER) for of_r, of_t, of_d in (means**2, variances)])
 
 
 def power_sums(reference: Tensor, test: Tensor) -> NDArray[np.float64]:
