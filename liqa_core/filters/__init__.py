@@ -3,7 +3,7 @@
 from liqa_core.filters.buffers import empty_floats
 from liqa_core.filters.kernels import kernel
 from liqa_core.filters.resampling import resize, shrink
-from liqa_core.filters.structure import mean_ssim, ssim_map
+from liqa_core.filters.structure import mean_ssim, ssim_constants, ssim_map
 from liqa_core.filters.threads import in_parallel, in_strips, thread_count
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "mean_ssim",
     "resize",
     "shrink",
+    "ssim_constants",
     "ssim_map",
     "thread_count",
 ]

@@ -39,6 +39,11 @@ def ssim_map(a: Floats, b: Floats, peak: float, *, luminance: bool = True) -> Fl
     return similarity
 
 
+def ssim_constants(peak: float) -> tuple[list[float], float, float]:
+    """One side of SSIM's separable window, and its C1 and C2 for signals with this peak."""
+    return [*_WEIGHT_AT[:0:-1].tolist(), *_WEIGHT_AT.tolist()], (_K1 * peak) ** 2, (_K2 * peak) ** 2
+
+
 def plain_ssim(a: Floats, b: Floats, peak: float, luminance: bool) -> NDArray[np.float64]:
     """What the kernel below computes, in double precision."""
     s, d = np.add(a, b, dtype=np.float64), np.subtract(a, b, dtype=np.float64)

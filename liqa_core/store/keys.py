@@ -94,7 +94,7 @@ class Keys:
 
 
 def _keyed_release(package: str, release: str | None) -> str | None:
-    """Our release 0.2.0 keeps the scores of 0.1.0. Those that it corrects have a component's `version` or a revision."""
+    """Our 0.2.0 keeps the scores of 0.1.0. Those that it corrects have a component's `version`, or a revision."""
     return "0.1.0" if release == "0.2.0" and package in (CORE, *PROVIDERS) else release
 
 

@@ -11,7 +11,7 @@ from liqa_core.viewing.display_files import choose_displays
 from liqa_core.viewing.encoders import Pq, Pu08, Pu21
 from liqa_core.viewing.heat import heat_map
 from liqa_core.viewing.options import DisplayLike
-from liqa_core.viewing.plain import Layout, Photometry, PlainRoute, ViewingOptions, load_encoder, ssim_constants
+from liqa_core.viewing.plain import Layout, Photometry, PlainRoute, ViewingOptions, load_encoder
 
 __all__ = [
     "Layout",
@@ -28,7 +28,6 @@ __all__ = [
     "load_display",
     "load_encoder",
     "srgb_to_linear",
-    "ssim_constants",
 ]
 
 

@@ -23,7 +23,6 @@ from liqa_core.conversion import decoding
 from liqa_core.errors import LiqaError, option_text
 from liqa_core.files.options import READING_OPTIONS
 from liqa_core.filters.scaling import Taps, area_taps, cubic_taps
-from liqa_core.filters.structure import _K1, _K2, _WEIGHT_AT
 from liqa_core.notices import notice
 from liqa_core.picture import Floats, Picture
 from liqa_core.registry import installed
@@ -187,11 +186,6 @@ def load_encoder(encoder: Named[Encoder]) -> Encoder:
     """The encoder that a name such as `"pu21:variant=peaks"` stands for."""
     loaded: Encoder = only_choice("encoder", encoder).component
     return loaded
-
-
-def ssim_constants(peak: float) -> tuple[list[float], float, float]:
-    """One side of SSIM's separable window, and its C1 and C2 for signals with this peak."""
-    return [*_WEIGHT_AT[:0:-1].tolist(), *_WEIGHT_AT.tolist()], (_K1 * peak) ** 2, (_K2 * peak) ** 2
 
 
 def _only_viewing(options: Mapping[str, Any], declared: Mapping[str, Any], library: str) -> Viewing:

@@ -99,8 +99,8 @@ def brightness(
             [rows[index]] = search([row.lux], darker.peak)
         elif row.peak < darker.peak / RESOLUTION:
             note = (
-                f"The peak is lower than at {darker.lux:g} lux. This is the least that the metric asks for, and a faint "
-                f"reflection can lift dimmed shadows. {option_text('rising', True)} gives a curve for a device."
+                f"The peak is lower than at {darker.lux:g} lux. It is the least that the metric asks for, and a "
+                f"faint reflection can lift dimmed shadows. {option_text('rising', True)} gives a curve for a device."
             )
             rows[index] = dataclasses.replace(row, notes=(*row.notes, note))
     subject = f"The {pool} score of {len(images)} images" if len(images) > 1 else "The image"

@@ -15,7 +15,8 @@ import torch
 from torch import Tensor, nn
 
 from liqa_core import Metric, Signal
-from liqa_core.viewing import PlainRoute, ssim_constants
+from liqa_core.filters import ssim_constants
+from liqa_core.viewing import PlainRoute
 from liqa_torch.filters import ACROSS, DOWN, correlated, shrunk, spread
 
 
