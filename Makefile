@@ -6,7 +6,13 @@ EVERY_PACKAGE := -e ".[dask]" -e "plugins/liqa-brisque[train]" \
 	$(addprefix -e ,$(filter-out %/liqa-brisque,$(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))))
 WITH_WEIGHTS := LIQA_MODELS="$(CURDIR)/.models"
 
-.PHONY: demo install test lint wheels bench
+# Tests start hundreds of processes, each of which would otherwise compile its imports where bytecode is turned off.
+WITH_BYTECODE := env -u PYTHONDONTWRITEBYTECODE
+PYTEST_OPTIONS := -n auto --maxprocesses 4 --dist worksteal
+# These look at every package together, and not at the core.
+OF_EVERY_PACKAGE := configs docs every_metric public_interface
+
+.PHONY: demo install test lowest lint generated wheels bench
 
 demo: .venv/.demo
 	$(BIN)/liqa run configs/sunlight.yaml
@@ -17,7 +23,15 @@ install: .venv/.everything
 	$(BIN)/python scripts/fetch_test_weights.py .models
 
 test: install
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(WITH_BYTECODE) $(BIN)/pytest $(PYTEST_OPTIONS)
+
+lowest: .venv-lowest/.core
+	NUMBA_CACHE_DIR=.venv-lowest/kernels $(WITH_BYTECODE) .venv-lowest/bin/pytest $(PYTEST_OPTIONS) \
+		tests plugins/liqa-builtin $(OF_EVERY_PACKAGE:%=--ignore tests/test_%.py)
+
+generated: .venv/.everything
+	$(BIN)/liqa schema > configs/pipeline.schema.json
+	$(BIN)/python scripts/generate_docs.py
 
 lint: .venv/.everything
 	$(BIN)/ruff check
@@ -33,7 +47,7 @@ bench: .venv-bench/.peers
 	$(WITH_WEIGHTS) $(PEERS)/python benchmarks/against_peers.py
 	$(WITH_WEIGHTS) $(PEERS)/python benchmarks/scaling.py
 
-.venv/.pip .venv-bench/.pip:
+.venv/.pip .venv-bench/.pip .venv-lowest/.pip:
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --upgrade "pip>=25.1"
 	touch $@
@@ -45,6 +59,12 @@ bench: .venv-bench/.peers
 .venv/.everything: .venv/.pip $(PROJECTS)
 	$(BIN)/pip install --quiet --group dev $(EVERY_PACKAGE)
 	touch $@ .venv/.demo
+
+.venv-lowest/.core: .venv-lowest/.pip $(PROJECTS)
+	$(PYTHON) scripts/lowest_versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --group test \
+		-e ".[dask]" -e plugins/liqa-classic -e plugins/liqa-panels
+	touch $@
 
 # OpenCV's quality module is in the contrib build, which holds all of the plain one under the same name.
 .venv-bench/.peers: .venv-bench/.pip $(PROJECTS)

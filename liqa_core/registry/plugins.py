@@ -45,6 +45,7 @@ PROVIDERS = {
     "liqa-classic": (
         "contrast-michelson contrast-ratio fsim fsimc gmsd haarpsi iw-ssim mdsi ms-ssim nlpd pbvif tmqi vif vifp vsi"
     ),
+    "liqa-codecs": "avif compress jxl rate webp",
     "liqa-colour": "ciede2000 delta-e-itp flip ssimulacra2",
     "liqa-cvvdp": "cvvdp",
     "liqa-hdrvdp": "hdrvdp hdrvdp2",
@@ -53,7 +54,7 @@ PROVIDERS = {
     "liqa-lpips": "dists lpips",
     "liqa-matlab": "matlab",
     "liqa-panels": "lcd-tv local-dimming mini-led-laptop oled oled-phone oled-tv",
-    "liqa-report": "report",
+    "liqa-report": "demo report",
     "liqa-studies": "brightness evaluate illuminant invariance rotate scale translate",
 }
 _HELP_KEYS = ("help", "short_help", "hidden", "deprecated")

@@ -20,6 +20,6 @@ def liqa_run_finished(folder: Path) -> Path:
 
 @hookimpl
 def liqa_commands() -> "list[click.Command]":
-    from liqa_report.command import report
+    from liqa_report.command import demo, report
 
-    return [report]
+    return [report, demo]

@@ -1,11 +1,13 @@
-"""`liqa report`."""
+"""`liqa report` and `liqa demo`."""
 
 from pathlib import Path
 
 import click
 
-from liqa_core import LiqaError
-from liqa_report.report import DEFAULT_SECONDS, rebuild_report
+from liqa_core import LiqaError, run
+from liqa_core.cli import progress_bar, say
+from liqa_core.files import replacing
+from liqa_report.report import DEFAULT_SECONDS, FILE_NAME, rebuild_report
 
 MAX_SECONDS = 86_400
 
@@ -37,3 +39,25 @@ def report(folder: Path, images: tuple[str, ...], seconds: float) -> None:
     if images and not seconds:
         raise LiqaError("--image asks for pictures and --seconds 0 leaves them out. Drop one of the two.")
     click.echo(click.format_filename(rebuild_report(folder, images=images, seconds=seconds)))
+
+
+@click.command()
+@click.option(
+    "-o", "--output", type=click.Path(file_okay=False, path_type=Path), default="results/demo", show_default=True
+)
+def demo(output: Path) -> None:
+    """Show two photographs on three screens, from dark to sun.
+
+    It writes them, a pipeline file and its report. Files that you have changed there are kept.
+    """
+    source = Path(__file__).with_name("demo")
+    for file in (file for file in source.rglob("*") if file.is_file()):
+        if not (target := output / file.relative_to(source)).exists():
+            with replacing(target) as temporary:
+                temporary.write_bytes(file.read_bytes())
+    with progress_bar("Scoring") as progress:
+        results = run(output / "pipeline.yaml", output=output, progress=progress)
+    for failed in (result for result in results if result.error):
+        raise LiqaError(f"The demo could not score {failed.test}: {failed.error}")
+    say(f"Open this in a browser. {output / 'pipeline.yaml'} made it, and can take your own photographs.")
+    click.echo(click.format_filename(output / FILE_NAME))

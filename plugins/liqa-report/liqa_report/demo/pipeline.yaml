@@ -1,0 +1,11 @@
+# How much of a picture is left on a screen, from darkness to sunlight?
+# Each photograph is compared with its own appearance on that screen in an office.
+# Put your own photographs in images/, change anything, and run this file with `liqa run`.
+version: 1
+inputs: {reference: images/}
+viewing:
+  display: [phone, galaxy-s10, laptop]
+  lux: [0, 300, 2000, 10000, 30000, 100000]
+  reference: {lux: 300}
+metrics: [ssim, psnr]
+output: .
