@@ -1,0 +1,57 @@
+"""`liqa compress`."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from liqa_codecs.commands.shared import say_some, shared_options
+from liqa_codecs.compression import Compressed, compress
+from liqa_codecs.options import condition_label
+from liqa_core.cli import print_csv, print_json, print_table, progress_bar, say
+
+_COLUMNS = ("image", "file", "codec", "quality", "bytes", "bpp", "metric", "score", "encodes", "encoded_by", "error")
+
+
+@click.command("compress")
+@click.argument("images", nargs=-1, required=True, metavar="IMAGE...")
+@click.option(
+    "--codec", default="avif", show_default=True, metavar="CODEC", help="avif, jxl, webp or jpeg, as in avif:speed=8."
+)
+@click.option("--target", multiple=True, required=True, metavar="TARGET", help="Such as 'cvvdp>9.5'. May repeat.")
+@shared_options
+def compress_command(images: Sequence[str], output: Path, form: str, **options: Any) -> None:
+    """Write the lowest-quality encode that meets a target.
+
+    Each IMAGE, a file or a folder, is written as DIR/name.avif, or with its codec's extension. The target must be met
+    in every viewing condition. Where no quality is enough, nothing is written, and the exit status is 3.
+
+    \b
+    liqa compress photos --codec avif --target 'cvvdp>9.5' --display phone --lux 300 --lux 20000 -o web
+    """
+    with progress_bar("Compressing") as progress:
+        rows = compress(images, output=output, progress=progress, **options)
+    written = [row for row in rows if row.met]
+    if form == "json":
+        print_json([row.to_json() for row in rows])
+    elif form == "csv":
+        table = ([*(getattr(row, name) for name in _COLUMNS), str(row.met).lower(), _place(row)] for row in rows)
+        print_csv([*_COLUMNS, "met", "condition"], table)
+    elif written:
+        print_table(
+            ["File", "Quality", "Bytes", "bpp", written[0].metric or "", "Worst condition"],
+            [[row.file, row.quality, f"{row.bytes:,}", f"{row.bpp:.3f}", row.score, _place(row)] for row in written],
+        )
+    say(f"Wrote {len(written):,} of {len(rows):,} to {output}: {sum(row.bytes or 0 for row in written):,} bytes.")
+    missed = [f"{row.image}: {row.error}" for row in rows if row.results and not row.met]
+    failed = [f"{row.image}: {row.error}" for row in rows if not row.results]
+    say_some("These miss the target:", missed)
+    say_some("These failed:", failed)
+    sys.exit(3 if missed else 1 if failed else 0)
+
+
+def _place(row: Compressed) -> str | None:
+    conditions = [result.condition for result in row.results if result.metric == row.metric]
+    return condition_label(row.condition, conditions) if conditions else None

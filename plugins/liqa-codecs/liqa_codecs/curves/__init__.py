@@ -1,0 +1,1 @@
+"""Rate against quality: the study behind `liqa rate`."""

@@ -1,0 +1,69 @@
+"""BD-rates against an anchor: for each image, and then their mean."""
+
+import math
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from liqa_codecs.curves.bjontegaard import bd_rate
+from liqa_codecs.curves.points import Curve, by_codec, by_metric_and_condition
+from liqa_core import LiqaError
+
+
+@dataclass(frozen=True, kw_only=True)
+class BdRate:
+    """How many more bits `codec` needs than `anchor` for the same score, in per cent. Below 0 is a saving.
+
+    `bd_rate` is the mean of `per_image`, and None if that is empty. `notes` say why an image has no figure.
+    """
+
+    codec: str
+    anchor: str
+    metric: str
+    condition: Mapping[str, Any] | None
+    bd_rate: float | None
+    per_image: Mapping[str, float]
+    notes: tuple[str, ...]
+
+
+def compare(curves: Sequence[Curve], anchor: str) -> list[BdRate]:
+    """A row for each metric, condition and codec but the anchor."""
+    rows = []
+    for alike in by_metric_and_condition(curves):
+        codecs = by_codec(alike)
+        anchors = {curve.image: curve for curve in codecs.pop(anchor, [])}
+        rows += [_row(own, anchor, anchors) for own in codecs.values()]
+    return rows
+
+
+def _row(curves: Sequence[Curve], anchor: str, anchors: Mapping[str, Curve]) -> BdRate:
+    first, own = curves[0], {curve.image: curve for curve in curves}
+    per_image, notes = {}, []
+    for image in {**own, **anchors}:
+        try:
+            if image not in own or image not in anchors:
+                raise LiqaError(f"It has no scores for {anchor if image in own else first.codec} in this condition.")
+            per_image[image] = bd_rate(*_rates_and_scores(anchors[image]), *_rates_and_scores(own[image]))
+        except LiqaError as error:
+            notes.append(f"{image}: {error}")
+    return BdRate(
+        codec=first.codec,
+        anchor=anchor,
+        metric=first.metric,
+        condition=first.condition,
+        bd_rate=statistics.fmean(per_image.values()) if per_image else None,
+        per_image=per_image,
+        notes=tuple(notes),
+    )
+
+
+def _rates_and_scores(curve: Curve) -> tuple[list[float], list[float]]:
+    """A lossless encode has an infinite PSNR, which lies on no curve."""
+    points = [point for point in curve.points if math.isfinite(point.score)]
+    rates, scores = [point.bpp for point in points], [point.score for point in points]
+    if len(points) > 1 and (scores[-1] - scores[0]) * (1 if curve.higher_is_better else -1) < 0:
+        raise LiqaError(
+            f"The score of {curve.codec} is worse at its highest rate than at its lowest. Check the metric."
+        )
+    return rates, scores

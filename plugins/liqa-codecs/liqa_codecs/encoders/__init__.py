@@ -1,0 +1,1 @@
+"""The encoders, and what a picture needs before it reaches them."""

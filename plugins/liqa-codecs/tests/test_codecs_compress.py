@@ -1,0 +1,142 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image, ImageCms
+
+import liqa_core as liqa
+from liqa_codecs import Webp, compress
+from liqa_core import ColourSpace, LiqaError, LiqaNotice
+from liqa_core.files import read_picture
+
+pytestmark = pytest.mark.usefixtures("originals")
+FACE = "photos/face.png"
+VIEWING = {"display": "phone", "lux": [20000, 0, 3000]}
+
+
+@pytest.mark.parametrize("codec", ["avif:speed=9", "jxl:effort=3", "webp:method=2", "jpeg:chroma=444"])
+def test_the_file_scores_as_reported_and_the_next_lower_quality_misses(codec):
+    [row] = compress(FACE, target="ssim>0.95", codec=codec, output="web", **VIEWING)
+    scores = [result.score for result in liqa.score(row.file, reference=FACE, metrics="ssim", **VIEWING)]
+    assert scores == [result.score for result in row.results]
+    assert row.score == min(scores) > 0.95
+    assert (row.condition["lux"], row.bytes) == (0, Path(row.file).stat().st_size)
+    lower = liqa.score(FACE, transforms=f"{codec},quality={row.quality - 1}", metrics="ssim", **VIEWING)
+    assert min(result.score for result in lower) <= 0.95 < max(result.score for result in lower)
+
+
+@pytest.mark.parametrize("target", ["psnr>5", "psnr>33", "psnr>70"])
+def test_it_takes_at_most_seven_encodes(monkeypatch, target):
+    qualities, encode = [], Webp.encode
+    monkeypatch.setattr(Webp, "encode", lambda self, picture: qualities.append(self.quality) or encode(self, picture))
+    [row] = compress(FACE, target=target, codec="webp", output="web")
+    assert row.encodes == len(qualities) <= 7
+    assert row.quality == {"psnr>5": 0, "psnr>70": 100}.get(target) or row.quality - 1 in qualities
+
+
+def test_every_target_must_be_met():
+    [loose, both] = (
+        compress(FACE, target=target, codec="webp", output="web")[0]
+        for target in ("psnr>30", ["psnr>30", "rmse<0.015"])
+    )
+    assert loose.quality < both.quality
+    assert liqa.score(both.file, reference=FACE, metrics="rmse")[0].score < 0.015
+
+
+def test_when_no_setting_is_enough(command):
+    done = command("compress photos/face.png --codec webp --target psnr>70 -o web --format json", status=3)
+    [row] = json.loads(done.stdout)
+    assert (row["met"], row["file"], row["quality"]) == (False, None, 100)
+    assert "No setting is enough for psnr>70: quality 100 scores" in done.stderr
+    assert not Path("web").exists()
+
+
+def test_an_earlier_file_is_kept_and_named():
+    before = Path(compress(FACE, target="psnr>30", codec="webp", output="web")[0].file).read_bytes()
+    with pytest.warns(LiqaNotice, match="from an earlier run"):
+        compress(FACE, target="psnr>70", codec="webp", output="web")
+    assert Path("web/face.webp").read_bytes() == before
+
+
+def test_a_folder_keeps_its_layout_and_a_bad_image_costs_no_other(command):
+    Path("photos/old").mkdir()
+    Path("photos/cat.png").rename("photos/old/face.v2.png")
+    Path("photos/bad.png").write_bytes(Path(FACE).read_bytes()[:200])
+    done = command("compress photos --codec jpeg --target ssim>0.9 -o web", status=1)
+    assert sorted(path.as_posix() for path in Path("web").rglob("*.*")) == ["web/face.jpg", "web/old/face.v2.jpg"]
+    assert "Wrote 2 of 3" in done.stderr
+    assert "bad.png" in done.stderr
+    assert f"{Path('web/face.jpg').stat().st_size:,}" in done.stdout
+
+
+@pytest.mark.parametrize("codec", ["avif:speed=9", "jxl:effort=3", "webp", "jpeg"])
+def test_the_file_is_upright_and_in_its_own_colours(photo, codec):
+    exif = Image.Exif()
+    exif[0x112] = 6
+    Image.fromarray(photo).save("turned.png", exif=exif, icc_profile=ColourSpace.named("p3").to_icc())
+    [row] = compress("turned.png", target="psnr>33", codec=codec, output="web")
+    file = read_picture(row.file)
+    assert file.colour_space == ColourSpace.named("p3")
+    assert abs(255 * file.values - np.rot90(photo, -1)).mean() < 6
+
+
+def test_an_assigned_space_goes_into_the_file():
+    [row] = compress(FACE, target="psnr>33", codec="webp", colour_space="adobe-rgb", output="web")
+    with Image.open(row.file) as file:
+        assert ImageCms.core.profile_frombytes(file.info["icc_profile"]).profile_description == "Adobe RGB"
+
+
+@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+def test_it_never_writes_over_an_input(photo, link):
+    Image.fromarray(photo).save("photos/kept.webp")
+    before = Path("photos/kept.webp").read_bytes()
+    if link:
+        Path("web").mkdir()
+        link(Path("photos/kept.webp").absolute(), "web/cat.webp")
+    with pytest.raises(LiqaError, match=r"kept\.webp is an input"):
+        compress("photos", target="psnr>30", codec="webp", output="web" if link else "photos/../photos")
+    assert Path("photos/kept.webp").read_bytes() == before
+    assert not list(Path().rglob("face.webp"))
+
+
+def test_two_images_cannot_share_a_file(photo):
+    Image.fromarray(photo).save("photos/Face.jpg")
+    with pytest.raises(LiqaError, match="would both become"):
+        compress("photos", target="psnr>30", output="web")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"target": "ssim"}, "Cannot read the target"),
+        ({"target": "ssim>nan"}, "Cannot read the target"),
+        ({"target": "ssim<0.9"}, "A higher ssim is better"),
+        ({"target": "rmse>3"}, "A lower rmse is better"),
+        ({"target": "sim>0.9"}, "Did you mean"),
+        ({"codec": "blur"}, "cannot write blur"),
+        ({"codec": "avif:sped=3"}, "Did you mean 'speed'"),
+        ({"codec": "avif:speed=11"}, "speed cannot be 11"),
+        ({"codec": "avif:speed=[3,4]"}, "is a sweep"),
+        ({"codec": "avif:quality=30"}, "looks for the quality itself"),
+        ({"lux": -1}, "lux cannot be -1"),
+        ({"metrics": "psnr"}, "in the target alone"),
+        ({"transforms": "blur"}, "only transform"),
+        ({"jobs": 0}, "jobs cannot be 0"),
+        ({"images": "nowhere"}, "does not exist"),
+        ({"images": np.zeros((8, 8))}, "Give the path"),
+        ({"output": FACE}, "is a file"),
+    ],
+)
+def test_bad_usage_writes_nothing(arguments, message):
+    with pytest.raises(LiqaError, match=message):
+        compress(**{"images": "photos", "target": "ssim>0.9", "output": "web", **arguments})
+    assert not Path("web").exists()
+
+
+def test_a_limit_on_the_written_files_is_a_gate(command):
+    command("compress photos --codec webp --target ssim>0.93 --display phone --lux 20000 -o web")
+    gate = "score web --ref photos -m ssim --display phone --fail-if ssim<=0.93 --require-all --lux"
+    command(f"{gate} 20000")
+    command(f"{gate} 0", status=3)
