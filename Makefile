@@ -40,12 +40,15 @@ lint: .venv/.everything
 	$(BIN)/lint-imports
 
 wheels: install
-	$(WITH_WEIGHTS) $(BIN)/python scripts/check_wheels.py
+	$(WITH_WEIGHTS) $(WITH_BYTECODE) $(BIN)/python scripts/check_wheels.py
 
 bench: .venv-bench/.peers
 	$(PEERS)/python scripts/fetch_test_weights.py .models
 	$(WITH_WEIGHTS) $(PEERS)/python benchmarks/against_peers.py
 	$(WITH_WEIGHTS) $(PEERS)/python benchmarks/scaling.py
+	$(PEERS)/python benchmarks/start_up.py
+	$(PEERS)/python benchmarks/rate_share.py
+	$(PEERS)/python benchmarks/video_memory.py
 
 .venv/.pip .venv-bench/.pip .venv-lowest/.pip:
 	$(PYTHON) -m venv $(@D)

@@ -9,17 +9,13 @@ import statistics
 import sys
 import tempfile
 import time
+from importlib import import_module
 from pathlib import Path
 
-import contenders
-import contenders_classic
-import contenders_colour
-import contenders_cvvdp
-import contenders_screens
 import numpy as np
 from measuring import LIQA, Usage, run, this_machine
 
-GROUPS = contenders, contenders_classic, contenders_colour, contenders_cvvdp, contenders_screens
+GROUPS = [import_module(path.stem) for path in sorted(Path(__file__).parent.glob("contenders*.py"))]
 JOBS = {name: job for group in GROUPS for name, job in group.JOBS.items()}
 TURNS = 3
 SECONDS_PER_TURN = 1.5

@@ -1,7 +1,7 @@
 """Build every package, and use it as a stranger would: in new environments outside the checkout.
 
-First the core's wheel alone; then each plugin's wheel with only the core beside it; then all of them from a git URL,
-which installs the last commit.
+First the core's wheel alone; then each plugin's wheel with only the core beside it; and meanwhile those that need no
+torch from a git URL, which installs the last commit.
 """
 
 import json
@@ -12,7 +12,9 @@ import sys
 import tempfile
 import tomllib
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
+from itertools import repeat
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -23,6 +25,7 @@ JOBS = {
     "liqa-core": [MAIN_JOB, "run configs/hdr.yaml --output hdr", "new-plugin trial", "schema"],
     "liqa-brisque": [f"score {PHOTO} -m brisque"],
     "liqa-classic": [f"score {PHOTO} -t jpeg -m ms-ssim -m fsimc -m vsi -m vifp -m tmqi"],
+    "liqa-codecs": [f"compress {PHOTO} --codec jxl --target ssim>0.9 -o small", f"score {PHOTO} -t avif -t webp"],
     "liqa-colour": [f"score {PHOTO} -t jpeg -m ssimulacra2"],
     "liqa-cvvdp": [f"score {PHOTO} -t jpeg -m cvvdp"],
     "liqa-hdrvdp": [f"score {PHOTO} -t jpeg -m hdrvdp --maps maps"],
@@ -33,9 +36,13 @@ JOBS = {
         f"score {PHOTO} -t jpeg -m matlab:folder=.,function=distance" if shutil.which("octave") else "list"
     ],
     "liqa-panels": [f"simulate {PHOTO} --display mini-led-laptop -o laptop.png"],
-    "liqa-report": ["report results"],
+    "liqa-report": ["report results", "demo"],
     "liqa-studies": [f"invariance {PHOTO} -m rmse --transform translate --plot plot.png"],
+    "liqa-torch": [],
+    "liqa-video": ["score clip.y4m -t blur"],
 }
+TRAINING = "import liqa_torch, torch; liqa_torch.Loss('ssim', lux=0)(*torch.rand(2, 1, 3, 16, 16))"
+WITH_TORCH = ("liqa-lpips", "liqa-torch")
 
 
 def call(*command: object, cwd: Path = ROOT) -> str:
@@ -69,6 +76,7 @@ class Environment:
         call(sys.executable, "-m", "venv", "--without-pip", folder / "venv")
         shutil.copytree(ROOT / "configs", folder / "configs")
         (folder / "distance.m").write_text("function d = distance(a, b)\n  d = mean(abs(a(:) - b(:)));\nend\n")
+        (folder / "clip.y4m").write_bytes(b"YUV4MPEG2 W16 H16 F25:1 Cmono\n" + 2 * (b"FRAME\n" + bytes(range(256))))
         # The tested torch, which pip then need not download again.
         (folder / "constraints.txt").write_text(f"torch=={metadata.version('torch').partition('+')[0]}")
 
@@ -79,7 +87,11 @@ class Environment:
         self.pip("install", "--no-compile", "--constraint", "constraints.txt", *requirements)
 
     def packages(self) -> set[str]:
-        return {package["name"] for package in json.loads(self.pip("list", "--format", "json"))}
+        found = (self._folder / "venv").glob("lib/*/site-packages/*.dist-info")
+        return {path.name.partition("-")[0].replace("_", "-") for path in found}
+
+    def python(self, source: str) -> None:
+        call(self._folder / "venv/bin/python", "-c", source, cwd=self._folder)
 
     def liqa(self, words: str) -> str:
         return call(self._folder / "venv/bin/liqa", *shlex.split(words), cwd=self._folder)
@@ -87,31 +99,35 @@ class Environment:
 
 def check_wheels(scratch: Path) -> None:
     environment, beside_core = Environment(scratch / "from-wheels"), set[str]()
-    for project in PROJECTS:
-        name = name_of(project)
-        environment.install(build(project, scratch / "dist"))
+    with ThreadPoolExecutor(2) as builders:
+        wheels = dict(zip(map(name_of, PROJECTS), builders.map(build, PROJECTS, repeat(scratch / "dist")), strict=True))
+    for name in sorted(wheels, key=WITH_TORCH.__contains__):
+        environment.install(wheels[name])
         for job in JOBS[name]:
             environment.liqa(job)
+        if name == "liqa-torch":
+            environment.python(TRAINING)
         beside_core = beside_core or environment.packages()
         brought = environment.packages() - beside_core
-        if "torch" in brought | beside_core and name != "liqa-lpips":
+        if "torch" in brought | beside_core and name not in WITH_TORCH:
             sys.exit(f"{name} brings torch.")
-        if brought:
-            environment.pip("uninstall", "--yes", *brought)
+        if unwanted := brought & {name} if name in WITH_TORCH else brought:  # Those that need torch come last.
+            environment.pip("uninstall", "--yes", *unwanted)
         print(f"{name}: the wheel works", flush=True)
 
 
 def check_git_url(scratch: Path) -> None:
     environment, url = Environment(scratch / "from-git"), f"git+{ROOT.as_uri()}"
-    environment.install(url, *(f"{url}#subdirectory={project.relative_to(ROOT)}" for project in PROJECTS[1:]))
+    plugins = [project for project in PROJECTS[1:] if project.name not in WITH_TORCH]
+    environment.install(url, *(f"{url}#subdirectory={project.relative_to(ROOT)}" for project in plugins))
     environment.liqa(MAIN_JOB)
-    plugins = json.loads(environment.liqa("list plugins --format json"))
-    if {plugin["package"] for plugin in plugins if not plugin["error"]} != JOBS.keys():
-        sys.exit(f"Not every plugin loads: {plugins}")
-    print("Every package installs from a git URL")
+    listed = json.loads(environment.liqa("list plugins --format json"))
+    if {plugin["package"] for plugin in listed if not plugin["error"]} != JOBS.keys() - WITH_TORCH:
+        sys.exit(f"Not every plugin loads: {listed}")
+    print("The README's packages install from a git URL")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        check_wheels(Path(folder))
-        check_git_url(Path(folder))
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as checkers:
+        for checked in [checkers.submit(check, Path(folder)) for check in (check_wheels, check_git_url)]:
+            checked.result()
