@@ -14,6 +14,8 @@ import numpy as np
 from liqa_core import LiqaError
 from liqa_core.cli import format_option, print_csv, print_json, print_table, progress_bar, say
 from liqa_core.files import read_picture
+from liqa_keypoints.detection import load_detector
+from liqa_keypoints.detector_files import HUB_MODEL
 from liqa_keypoints.metric import Keypoints
 from liqa_keypoints.planes import rgb_levels
 from liqa_keypoints.ranking import Entry, assess_file, diagram_paths, photographs, ranked
@@ -48,6 +50,14 @@ def _parameter_option(item: dataclasses.Field[Any]) -> click.Option:
 
 @click.command()
 @click.argument("given", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path), metavar="CAPTURE...")
+@click.option("--detect", is_flag=True, help="Find the screen in a furnished room with a pretrained detector.")
+@click.option(
+    "--detector",
+    default=HUB_MODEL,
+    show_default=True,
+    metavar="MODEL",
+    help="The model on the Hugging Face hub, or a folder.",
+)
 @click.option("--content", type=_FILE, metavar="IMAGE", help="The displayed picture, by which to find the screen.")
 @click.option(
     "--corners",
@@ -61,7 +71,7 @@ def _parameter_option(item: dataclasses.Field[Any]) -> click.Option:
     "--diagrams",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
-    help="Draw each capture's clusters, region and keypoints here.",
+    help="Draw each capture's outline, region and keypoints here.",
 )
 @format_option
 def environment(
@@ -75,8 +85,8 @@ def environment(
     """Rank viewing environments by photographs of the screen.
 
     Show one picture, and photograph it with one camera from the viewer's seat in each set-up. The more keypoints
-    survive on the screen, the better the set-up. Unless the wall behind it is plain, give --content or --corners.
-    A CAPTURE is an image or a folder of them.
+    survive on the screen, the better the set-up. Unless the wall behind it is plain, give --detect, --content or
+    --corners. A CAPTURE is an image or a folder of them.
     """
     captures = [capture for path in given for capture in photographs(path)]
     settings = _settings_for_each(len(captures), outlines, parameters)
@@ -105,7 +115,9 @@ def environment(
     sys.exit(1 if problems else 0)
 
 
-environment.params += [_parameter_option(item) for item in dataclasses.fields(Keypoints) if item.default is not None]
+environment.params += [
+    _parameter_option(item) for item in dataclasses.fields(Keypoints) if type(item.default) in (int, float)
+]
 
 
 def _settings_for_each(count: int, outlines: Sequence[str], parameters: dict[str, Any]) -> list[Keypoints]:
@@ -113,9 +125,12 @@ def _settings_for_each(count: int, outlines: Sequence[str], parameters: dict[str
         raise LiqaError(
             f"--corners is given {len(outlines)} times for {count} captures. Give it once, or once for each."
         )
-    if parameters["content"]:
-        rgb_levels(read_picture(parameters["content"]))  # One message now, rather than one for each capture.
     settings = [Keypoints(corners=_parse_corners(text), **parameters) for text in outlines] or [Keypoints(**parameters)]
+    # What all the captures need gets one message now, rather than one for each.
+    if parameters["content"]:
+        rgb_levels(read_picture(parameters["content"]))
+    if parameters["detect"]:
+        load_detector(parameters["detector"])
     return settings * (count // len(settings))
 
 
@@ -135,9 +150,19 @@ def _print(entries: Sequence[Entry], agreed: Agreement | None, form: str) -> Non
     if form == "csv":
         print_csv([item.name for item in dataclasses.fields(Entry)], (vars(entry).values() for entry in entries))
     else:
-        width = 5 if any(entry.rating is not None for entry in entries) else 4
-        rows = [(e.rank, e.capture, "failed" if e.error else e.keypoints, e.free_energy, e.rating) for e in entries]
-        print_table(("Rank", "Capture", "Keypoints", "Free energy", "Rating")[:width], (row[:width] for row in rows))
+        _print_ranking(entries)
     if agreed:
         line = f"PLCC {agreed.plcc:.3f} and SROCC {agreed.srocc:.3f}, over {agreed.captures} captures"
         (say if form == "csv" else click.echo)(line)
+
+
+def _print_ranking(entries: Sequence[Entry]) -> None:
+    columns: dict[str, list[Any]] = {
+        "Rank": [entry.rank for entry in entries],
+        "Capture": [entry.capture for entry in entries],
+        "Keypoints": ["failed" if entry.error else entry.keypoints for entry in entries],
+        "Free energy": [entry.free_energy for entry in entries],
+    }
+    optional = {"Rating": [entry.rating for entry in entries], "Confidence": [entry.confidence for entry in entries]}
+    columns |= {title: values for title, values in optional.items() if any(value is not None for value in values)}
+    print_table(list(columns), zip(*columns.values(), strict=True))

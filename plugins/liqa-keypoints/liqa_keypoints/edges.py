@@ -31,9 +31,9 @@ class Edges:
         )
         self._least_step = leniency * max(_LEAST_STEP, 1.2 * float(on_wall))
 
-    def snap(self, corners: Points) -> tuple[Points, float]:
-        """A better outline, and the share of it along which an edge is seen."""
-        seen = 0.0
+    def snap(self, corners: Points) -> tuple[Points, Points]:
+        """A better outline, and the share of each side along which an edge is seen."""
+        seen = np.zeros(4)
         for _ in range(2):  # The second pass looks squarely at sides that began askew.
             lengths = np.hypot(*sides(corners).T)
             depths = (np.roll(lengths, 1) + np.roll(lengths, -1)) / 2
@@ -41,7 +41,7 @@ class Edges:
             snapped = intersections(np.array(lines))
             if not is_convex(snapped):
                 break
-            corners, seen = snapped, float(np.mean(agreements))
+            corners, seen = snapped, np.array(agreements)
         return corners, seen
 
     def _snap_side(self, start: Points, side: Points, depth: float) -> tuple[Points, float]:

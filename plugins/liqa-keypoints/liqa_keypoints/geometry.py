@@ -48,23 +48,47 @@ def lines_through(starts: Points, ends: Points) -> Points:
     return np.concatenate([normals, -(normals * starts).sum(axis=-1, keepdims=True)], axis=-1)
 
 
+def meetings(first: Points, second: Points) -> Points:
+    """Where lines cross."""
+    crossings = np.cross(first, second)
+    return np.asarray(crossings[..., :2] / crossings[..., 2:], np.float64)
+
+
 def intersections(lines: Points) -> Points:
     """Where each of four lines meets the one before it."""
-    meetings = np.cross(np.roll(lines, 1, axis=-2), lines)
-    return np.asarray(meetings[..., :2] / meetings[..., 2:], np.float64)
+    return meetings(np.roll(lines, 1, axis=-2), lines)
+
+
+def rectangle(left: float, top: float, right: float, bottom: float) -> Points:
+    return np.array([[left, top], [right, top], [right, bottom], [left, bottom]], np.float64)
 
 
 def frame_outline(shape: tuple[int, ...]) -> Points:
-    return np.array([[0, 0], [shape[1], 0], [shape[1], shape[0]], [0, shape[0]]], np.float64) - 0.5
+    return rectangle(0, 0, shape[1], shape[0]) - 0.5
+
+
+def area(outline: Points) -> float:
+    return float(cross(outline, sides(outline)).sum() / 2)
+
+
+def homography(source: Points, target: Points) -> Points:
+    """The change of perspective that takes one outline to another."""
+    import cv2
+
+    return np.asarray(cv2.getPerspectiveTransform(source.astype(np.float32), target.astype(np.float32)), np.float64)
+
+
+def mapped(points: Points, matrix: ArrayLike) -> Points:
+    """Where a homography takes the points."""
+    import cv2
+
+    return np.asarray(cv2.perspectiveTransform(points[None], np.asarray(matrix, np.float64))[0], np.float64)
 
 
 def erode(outline: Points, margin: float) -> Points:
     """Move each side in by a share of the screen, in perspective, so that every view keeps the same part of it."""
-    import cv2
-
-    square = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]], np.float32)
-    homography = cv2.getPerspectiveTransform(square, outline.astype(np.float32))
-    return np.asarray(cv2.perspectiveTransform(square[None] * (1 - 2 * margin), homography)[0], np.float64)
+    square = rectangle(-1, -1, 1, 1)
+    return mapped(square * (1 - 2 * margin), homography(square, outline))
 
 
 def fill(outline: Points, shape: tuple[int, ...]) -> Mask:

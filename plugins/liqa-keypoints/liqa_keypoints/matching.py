@@ -7,8 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from liqa_core import Floats, LiqaError
-from liqa_keypoints.geometry import Points, as_outline, frame_outline, is_convex, reduced, rescale, resized, sides
+from liqa_keypoints.geometry import (
+    Points,
+    as_outline,
+    frame_outline,
+    is_convex,
+    mapped,
+    reduced,
+    rescale,
+    resized,
+    sides,
+)
 from liqa_keypoints.planes import as_colours, luma
+from liqa_keypoints.screen import Screen
 
 Features = tuple[Points, Floats]
 
@@ -29,6 +40,11 @@ def match_screen(capture: ArrayLike, content: ArrayLike) -> Points:
 
     SIFT features give a homography, which the pixels must then confirm. Raises `LiqaError` if none does.
     """
+    return matched_screen(capture, content).corners
+
+
+def matched_screen(capture: ArrayLike, content: ArrayLike) -> Screen:
+    """As `match_screen`. The confidence is the correlation of the fine detail."""
     colours = as_colours(capture)
     scene, picture = luma(reduced(colours, _CAPTURE_SIDE)), luma(reduced(as_colours(content), _CONTENT_SIDE))
     in_scene = _features(scene)
@@ -44,10 +60,11 @@ def match_screen(capture: ArrayLike, content: ArrayLike) -> Points:
     if found:
         corners, likeness = max(found, key=lambda candidate: candidate[1])
         if likeness >= _LEAST_LIKENESS:
-            return as_outline(rescale(corners, scene.shape, colours.shape))
+            outline = as_outline(rescale(corners, scene.shape, colours.shape))
+            return Screen(outline, None, found_by="content", confidence=float(likeness))
     raise LiqaError(
         "The displayed picture was not found in the capture. Check that --content is the picture on the screen, or "
-        "give the outline with --corners."
+        "try --detect, or give the outline with --corners."
     )
 
 
@@ -75,7 +92,7 @@ def _matched_outline(in_picture: Features, in_scene: Features, shape: tuple[int,
     )
     if homography is None or np.count_nonzero(agrees) < _LEAST_MATCHES:
         return None
-    corners = _mapped(frame_outline(shape), homography)
+    corners = mapped(frame_outline(shape), homography)
     return corners if is_convex(corners) and np.hypot(*sides(corners).T).min() >= _LEAST_SIDE else None
 
 
@@ -98,7 +115,7 @@ def _align(picture: Floats, scene: Floats, corners: Points) -> tuple[Points, flo
         likeness, correction = cv2.findTransformECC(
             _fine_detail(wanted), _fine_detail(seen), np.eye(3, dtype=np.float32), cv2.MOTION_HOMOGRAPHY, stop
         )
-        aligned = _mapped(_mapped(frame - _RIM, correction) + _RIM, to_small)
+        aligned = mapped(mapped(frame - _RIM, correction) + _RIM, to_small)
         if is_convex(aligned):
             return rescale(aligned, small.shape, scene.shape), likeness
     return corners, 0.0
@@ -110,9 +127,3 @@ def _fine_detail(grey: NDArray[Any]) -> Floats:
 
     inner = grey[_RIM:-_RIM, _RIM:-_RIM]
     return np.asarray(inner - cv2.GaussianBlur(inner, (0, 0), 3), np.float32)
-
-
-def _mapped(points: Points, homography: NDArray[Any]) -> Points:
-    import cv2
-
-    return np.asarray(cv2.perspectiveTransform(points[None], np.asarray(homography, np.float64))[0], np.float64)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,12 @@ from numpy.typing import NDArray
 from liqa_core import Floats, LiqaError, Map, Metric, Score, Signal, parameter
 from liqa_core.files import read_picture
 from liqa_keypoints import prediction, scale_space, screen
+from liqa_keypoints.detection import detect_screen
+from liqa_keypoints.detector_files import HUB_MODEL, HubModel, check_libraries, detector_files
 from liqa_keypoints.geometry import Points, as_outline, contains, erode, frame_outline, overlap, reduced, rescale
-from liqa_keypoints.matching import match_screen
+from liqa_keypoints.matching import matched_screen
 from liqa_keypoints.planes import SMALLEST_CAPTURE, luma, rgb_levels
+from liqa_keypoints.screen import Screen
 
 Corner: TypeAlias = tuple[float, float]
 
@@ -24,12 +27,20 @@ _MAP_SIDE = 256
 class Analysis:
     """What the stages found. Places and scales are in pixels of the capture."""
 
-    corners: Points
+    screen: Screen
     region: Points
-    clusters: NDArray[np.uint8] | None
     keypoints: NDArray[np.float64]
     """(x, y, scale) of each one within the region."""
     free_energy: float
+
+    def details(self) -> dict[str, Any]:
+        confidence = self.screen.confidence
+        return {
+            "corners": self.screen.corners.round(2).tolist(),
+            "free_energy": self.free_energy,
+            "found_by": self.screen.found_by,
+            "confidence": None if confidence is None else round(confidence, 2),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,12 +48,13 @@ class Keypoints(Metric):
     """The number of stable keypoints on the screen, in a photograph taken from the viewer's seat.
 
     More is a better viewing environment. Counts compare only among captures of one picture by one camera. The screen
-    must stand against a plain wall, unless `content` or `corners` is given. The defaults are LIQA's, as the paper
-    states none.
+    must stand against a plain wall, unless `detect`, `content` or `corners` is given. The defaults are LIQA's, as the
+    paper states none.
     """
 
     name = "keypoints"
     paper = "Zhu, Zhai, Gu and Che, Closing the Gap: Visual Quality Assessment Considering Viewing Conditions, 2016"
+    version = "2"
     needs_reference = False
     wants_colour = True
     score_range = (0, math.inf)
@@ -60,24 +72,34 @@ class Keypoints(Metric):
     intervals: int = parameter(scale_space.INTERVALS, "Scales in each octave.", ge=1, le=10)
     threshold: float = parameter(scale_space.THRESHOLD, "The response that a keypoint exceeds, in grey levels.", gt=0)
     longest_side: int = parameter(2048, "A larger capture is first reduced to this many pixels.", ge=256)
+    detect: bool = parameter(False, "Find the screen in a furnished room with a pretrained detector.", added=True)
+    detector: HubModel | Path = parameter(HUB_MODEL, "The model on the Hugging Face hub, or a folder.", added=True)
 
     def __post_init__(self) -> None:
         prediction.check_model(self.neighbours, self.window, self.ridge)
         if self.corners is not None:
             as_outline(self.corners)
-            if self.content is not None:
-                raise LiqaError("Both corners and content say where the screen is. Give one of them.")
+        ways = {"corners": self.corners is not None, "content": self.content is not None, "detect": self.detect}
+        if len(given := [name for name, is_given in ways.items() if is_given]) > 1:
+            raise LiqaError(f"Both {given[0]} and {given[1]} say where the screen is. Give one of them.")
+        if self.detect:
+            check_libraries()
+        elif self.detector != HUB_MODEL:
+            raise LiqaError("A detector is given, but not used. Add --detect, or the parameter detect=true.")
+
+    def input_files(self) -> list[Path]:
+        """With the detector's files, so that a stored score depends on the model itself."""
+        return [*super().input_files(), *(detector_files(self.detector) if self.detect else ())]
 
     def assess(self, test: Signal) -> Score:
         found = analyse(test.values if test.peak == 255 else test.values * np.float32(255 / test.peak), self)
-        details = {"corners": found.corners.round(2).tolist(), "free_energy": found.free_energy}
-        return Score(len(found.keypoints), lambda: _density(found.keypoints, test.values.shape), details)
+        return Score(len(found.keypoints), lambda: _density(found.keypoints, test.values.shape), found.details())
 
 
 def analyse(capture: Floats, settings: Keypoints) -> Analysis:
     """Run the stages on an RGB capture, on a 0..255 scale."""
-    corners, clusters = _locate(capture, settings)
-    region = erode(corners, settings.margin)
+    located = _locate(capture, settings)
+    region = erode(located.corners, settings.margin)
     grey = luma(reduced(capture, settings.longest_side))
     perceived = prediction.predict(grey, neighbours=settings.neighbours, window=settings.window, ridge=settings.ridge)
     found = scale_space.find_keypoints(
@@ -85,15 +107,16 @@ def analyse(capture: Floats, settings: Keypoints) -> Analysis:
     )
     places, scales = rescale(found[:, :2], grey.shape, capture.shape), found[:, 2] * len(capture) / len(grey)
     keypoints = np.column_stack([places, scales])[contains(region, places)]
-    return Analysis(corners, region, clusters, keypoints, prediction.free_energy(grey - perceived))
+    return Analysis(located, region, keypoints, prediction.free_energy(grey - perceived))
 
 
-def _locate(capture: Floats, settings: Keypoints) -> tuple[Points, NDArray[np.uint8] | None]:
+def _locate(capture: Floats, settings: Keypoints) -> Screen:
+    if settings.detect:
+        return detect_screen(capture, detector=settings.detector)
     if settings.content is not None:
-        return match_screen(capture, rgb_levels(read_picture(settings.content))), None
+        return matched_screen(capture, rgb_levels(read_picture(settings.content)))
     if settings.corners is None:
-        found = screen.find_screen(capture, share=settings.share, seed=settings.seed)
-        return found.corners, found.clusters
+        return screen.find_screen(capture, share=settings.share, seed=settings.seed)
     corners = as_outline(settings.corners)
     if overlap(corners, frame_outline(capture.shape)) < 0.5:
         raise LiqaError(
@@ -102,7 +125,7 @@ def _locate(capture: Floats, settings: Keypoints) -> tuple[Points, NDArray[np.ui
         )
     if np.ptp(corners, axis=0).min() < 4:
         raise LiqaError("The outline is under 4 pixels across. Give the corners in pixels, not as shares of the frame.")
-    return corners, None
+    return Screen(corners, None, found_by="corners")
 
 
 def _density(keypoints: NDArray[np.float64], shape: tuple[int, ...]) -> Map:

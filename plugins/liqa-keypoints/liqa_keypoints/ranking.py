@@ -25,6 +25,8 @@ class Entry:
     rating: float | None = None
     corners: list[list[float]] | None = None
     error: str | None = None
+    found_by: str | None = None
+    confidence: float | None = None
 
 
 def photographs(path: Path) -> list[Path]:
@@ -46,13 +48,7 @@ def assess_file(path: Path, settings: Keypoints, rating: float | None, diagram: 
         return Entry(capture=str(path), rating=rating, error=str(error))
     if diagram:
         write_picture(diagram, draw_diagram(capture, found))
-    return Entry(
-        capture=str(path),
-        keypoints=len(found.keypoints),
-        free_energy=found.free_energy,
-        rating=rating,
-        corners=found.corners.round(2).tolist(),
-    )
+    return Entry(capture=str(path), keypoints=len(found.keypoints), rating=rating, **found.details())
 
 
 def ranked(entries: Sequence[Entry]) -> list[Entry]:
