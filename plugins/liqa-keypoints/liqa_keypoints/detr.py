@@ -65,7 +65,7 @@ class Detr:
 
     def _attend(self, name: str, x: Tensor, positions: Tensor, source: Tensor, source_positions: Tensor) -> Tensor:
         query, key, value = (
-            self._linear(f"{name}.{part}_proj", given).unflatten(1, (self._heads, -1)).transpose(0, 1)[None]
+            self._linear(f"{name}.{part}_proj", given).view(len(given), self._heads, -1).transpose(0, 1)[None]
             for part, given in (("q", x + positions), ("k", source + source_positions), ("v", source))
         )
         attended = functional.scaled_dot_product_attention(query, key, value)[0].transpose(0, 1).flatten(1)

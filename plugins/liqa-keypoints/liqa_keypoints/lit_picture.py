@@ -27,9 +27,9 @@ _MOST_ENLARGEMENT = 2
 _MARGIN, _MARGIN_PIXELS = 0.08, 4  # Around the rough outline.
 _SHORTEST_SIDE, _MOST_ELONGATION = 8, 8  # Of a rough outline that may hold a picture.
 _DIMMEST_WHITE = 30  # Grey levels. A screen that is off must not have its noise taken for a picture.
-_FULL = 0.85  # The share of the rough outline beyond which a larger picture is no likelier.
+_FULL = 0.65  # The share of the rough outline beyond which a larger picture is no likelier.
 # What counts against an outline, where a side that is all edge counts 1 for it.
-_SMALLNESS_COST, _SLANT_COST, _OVERHANG_COST = 0.5, 4, 2
+_SMALLNESS_COST, _SLANT_COST, _OVERHANG_COST = 0.7, 4, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def find_lit_picture(colours: Floats, rough: Points) -> LitPicture | None:
     view, is_known = _view(colours, rough, box, scale)
     white = max(float(np.percentile(brightness(view[margin:-margin, margin:-margin]), 95)), _DIMMEST_WHITE)
 
-    four = [Side(view, is_known, white, turns) for turns in range(4)]
+    four = [Side(view, is_known, white, margin, turns) for turns in range(4)]
     merits = _merits(four, box)
     chosen = [int(line) for line in np.unravel_index(merits.argmax(), merits.shape)]
     corners = intersections(np.array([side.lines[line] for side, line in zip(four, chosen, strict=True)]))

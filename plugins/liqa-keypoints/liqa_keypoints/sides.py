@@ -18,25 +18,31 @@ _ENDS = 0.12  # The share of the view, at each end, that the picture may well no
 _EDGE_WIDTH, _BAND_WIDTH = 3, 4  # Pixels: of an edge's blur, and of the bands that are compared across it.
 # A step has half the full strength at this share of the picture's white, plus this share of the level outside it.
 _STEP_OF_WHITE, _STEP_OF_LEVEL = 0.047, 0.15
-_DETAIL_STEP = 6  # Grey levels, likewise.
-_DARKER_INSIDE = 0.4  # What such an edge is worth. It is most often the bezel's outer one.
-_FRAME_EDGE = 0.45  # What the frame is worth as a side, where it cuts the screen off.
-_BRIGHTNESS_WEIGHT, _DETAIL_WEIGHT = 0.5, 0.75
+_DETAIL_STEP = 5  # Grey levels, likewise.
+_DARKER_INSIDE = 0.7  # What such an edge is worth. A dark bezel has one outside, and a pale bezel inside.
+_FRAME_EDGE = 0.35  # What the frame is worth as a side, where it cuts the screen off.
+_BRIGHTNESS_WEIGHT, _DETAIL_WEIGHT = 0.4, 1.0
+_LEFT_OUT_WEIGHT, _PLAIN = 10, 0.3
 _UNKNOWN_LIKENESS = 0.2  # Beyond the frame.
 _VISIBLE = 0.2  # The strength from which an edge is seen.
 
 
 class Side:
-    """The candidates for one side, in a `view` of the rough outline that is known where `is_known` says.
+    """The candidates for one side, in a `view` of the rough outline and a `margin`, which may pass the frame.
 
     `turns` is 0 for the top, and counts on clockwise. The view is turned to put the side at the top.
     """
 
-    def __init__(self, view: Floats, is_known: NDArray[np.bool_], white: float, turns: int) -> None:
+    def __init__(self, view: Floats, is_known: NDArray[np.bool_], white: float, margin: int, turns: int) -> None:
         places = np.rot90(np.indices(view.shape[:2], np.float64)[::-1].transpose(1, 2, 0), turns)
         self._origin, self._along, self._inward = places[0, 0], places[0, 1] - places[0, 0], places[1, 0] - places[0, 0]
         is_known = np.rot90(is_known, turns)
-        self._steps, self._edges, likeness = _evidence(np.ascontiguousarray(np.rot90(view, turns)), is_known, white)
+        self._steps, self._edges, light, detail = _evidence(np.ascontiguousarray(np.rot90(view, turns)), white)
+        self._edges *= is_known
+        likeness = np.where(is_known, _BRIGHTNESS_WEIGHT * light + _DETAIL_WEIGHT * detail, _UNKNOWN_LIKENESS)
+        # A bezel is plain, so a line that leaves much detail between itself and the rough outline cuts the picture.
+        left_out = _shifted(((detail - _PLAIN).clip(0) * is_known)[margin:].cumsum(axis=0), _EDGE_WIDTH) / len(detail)
+        left_out = np.pad(left_out, ((margin, 0), (0, 0)))
 
         is_frame = is_known & ~_shifted(is_known, 1)
         worth = np.where(is_frame, _FRAME_EDGE, self._edges)
@@ -44,7 +50,7 @@ class Side:
         self._columns = np.arange(0, is_known.shape[1], _SPACING)
         self.slopes, self._depths = _best_lines(worth * (1 - outside / 2), self._columns)
         self._rows = _rows(self.slopes, self._depths, self._columns, len(worth))
-        merits = (worth + inside - outside - ~is_known)[self._rows, self._columns]
+        merits = (worth + inside - outside - _LEFT_OUT_WEIGHT * left_out - ~is_known)[self._rows, self._columns]
         self._summed_merits = np.pad(merits.cumsum(axis=1), ((0, 0), (1, 0)))
         self.lines = self._lines(self.slopes, self._depths)
 
@@ -84,8 +90,8 @@ def brightness(colours: Floats) -> Floats:
     return np.asarray((np.maximum(np.maximum(red, green), blue) + (red + green + blue) / 3) / 2, np.float32)
 
 
-def _evidence(view: Floats, is_known: NDArray[np.bool_], white: float) -> tuple[Floats, Floats, Floats]:
-    """For each pixel: the step downward, its strength as an edge from 0 to 1, and how like a lit picture it looks."""
+def _evidence(view: Floats, white: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """For each pixel: the step downward; and from 0 to 1, its strength as an edge, the light, and the detail."""
     import cv2
 
     smooth = np.asarray(cv2.GaussianBlur(view, (0, 0), 1.5, sigmaY=0.7), np.float32)
@@ -97,10 +103,8 @@ def _evidence(view: Floats, is_known: NDArray[np.bool_], white: float) -> tuple[
     sudden = (steps - np.minimum(_shifted(steps, _EDGE_WIDTH), _shifted(steps, -_EDGE_WIDTH)) / 2).clip(0)
     edges = sudden / (sudden + _STEP_OF_WHITE * white + _STEP_OF_LEVEL * _shifted(levels, _EDGE_WIDTH).clip(0) + detail)
     edges *= (steps >= cv2.dilate(steps, column)) * np.where(changes @ np.ones(3) > 0, 1, _DARKER_INSIDE)
-    edges = np.maximum(edges, 0.7 * cv2.dilate(edges, column)) * is_known  # A line may miss by a pixel.
-
-    likeness = _BRIGHTNESS_WEIGHT * np.minimum(levels / white, 1) + _DETAIL_WEIGHT * detail / (detail + _DETAIL_STEP)
-    return steps, edges, np.where(is_known, likeness, _UNKNOWN_LIKENESS)
+    edges = np.maximum(edges, 0.7 * cv2.dilate(edges, column))  # A line may miss by a pixel.
+    return steps, edges, np.minimum(levels / white, 1), detail / (detail + _DETAIL_STEP)
 
 
 def _shifted(plane: NDArray[Any], rows: int) -> NDArray[Any]:
@@ -119,7 +123,7 @@ def _rows(slopes: Points, depths: Points, columns: NDArray[np.intp], height: int
     return np.asarray((rises + depths[..., None].astype(np.intp)).clip(0, height - 1))
 
 
-def _best_lines(worth: Floats, columns: NDArray[np.intp]) -> tuple[Points, Points]:
+def _best_lines(worth: NDArray[Any], columns: NDArray[np.intp]) -> tuple[Points, Points]:
     """The slopes and depths of the peaks of a Hough transform of the view's upper half."""
     import cv2
 

@@ -31,6 +31,7 @@ def test_ranks_rates_and_draws(cli, tmp_path):
     answer = json.loads(cli(*words, "--format", "json").stdout)
     rows = answer["captures"]
     assert [(row["rank"], row["rating"]) for row in rows] == [(1, 4.5), (2, 1.5), (3, 2.5)]
+    assert all(row["found_by"] == "clusters" and row["confidence"] > 0.9 for row in rows)
     counts = [row["keypoints"] for row in rows]
     assert counts[0] == liqa.score(tmp_path / "seats/near.png", metrics=["keypoints:threshold=2"])[0].score
     expected = {"captures": 3, "plcc": np.corrcoef(counts, [4.5, 1.5, 2.5])[0, 1], "srocc": 0.5}
@@ -64,6 +65,7 @@ def test_content_and_corners_give_the_outline(cli):
         (["--corners", "1,2,3"], "eight numbers"),
         (["--corners", "0,0,9,0,9,9,0,9"] * 2, "2 times for 3 captures"),
         (["--corners", "0,0,9,0,9,9,0,9", "--content", "picture.png"], "Give one of them"),
+        (["--detect", "--detector", "seats"], "config.json"),
         (["--margin", "nan"], "finite"),
     ],
 )

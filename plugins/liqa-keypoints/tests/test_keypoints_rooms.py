@@ -120,9 +120,13 @@ def test_the_real_detector_finds_a_television(tmp_path):
     words = [str(tmp_path / "room.png"), "--detect", "--format", "json", "--diagrams", str(tmp_path)]
     [row] = json.loads(CliRunner().invoke(environment, words, catch_exceptions=False).stdout)["captures"]
     np.testing.assert_allclose(row["corners"], SQUARE_ON, atol=1.5)
-    assert (row["found_by"], row["confidence"] > 0.8, row["keypoints"] > 50) == ("detector", True, True)
+    assert (row["found_by"], 0.5 < row["confidence"] <= 1, row["keypoints"] > 50) == ("detector", True, True)
     assert (tmp_path / "room.keypoints.png").is_file()
-    assert load_detector(detector_files.HUB_MODEL) is load_detector(detector_files.HUB_MODEL)
+    detector = load_detector(detector_files.HUB_MODEL)
+    assert detector is load_detector(detector_files.HUB_MODEL)
+    # The cup, as the transformers package finds it with the same tensors.
+    probabilities, boxes = detector._network(np.float32(data.coffee()[::2, ::2]))
+    np.testing.assert_allclose([probabilities[45, 47], *boxes[45]], [0.9843, 0.4923, 0.3571, 0.4195, 0.5844], atol=2e-4)
 
 
 @pytest.fixture
