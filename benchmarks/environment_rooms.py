@@ -81,7 +81,8 @@ def main() -> int:
         if not options.quick:
             rows.append(row(f"{method}, every frame", list(found.values())))
         if method == "detect":
-            rows.append(row("detect, confidence ≥ 0.9", [each for each in found.values() if each.confidence >= 0.9]))
+            sure = [found[frame] for frame in firsts if found[frame].confidence >= 0.9]
+            rows.append(row("detect, one frame a video, confidence ≥ 0.9", sure))
             ious = np.array([found[frame].iou for frame in firsts])
             is_met &= (ious >= 0.8).mean() >= LEAST_FOUND and (ious < 0.6).mean() <= MOST_WRONG
         else:

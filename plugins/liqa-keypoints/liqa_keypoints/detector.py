@@ -17,7 +17,7 @@ from liqa_keypoints.detr import Detr
 from liqa_keypoints.geometry import Points, rectangle, reduced
 
 _CLASSES = "tv", "laptop"  # COCO counts monitors as tv.
-_SIDE = 800  # The longest side at which the network sees a capture.
+_PIXELS = 300_000  # The network sees every capture at this size, and so takes the same time for each.
 _STRIDE = 32  # Pixels to one place of the network's features.
 _LEAST_PROBABILITY = 0.5
 _MOST_BOXES = 5
@@ -47,8 +47,9 @@ class Detector:
     def boxes(self, colours: Floats) -> list[tuple[Points, float]]:
         """The corners and the probability of each likely screen, likeliest first. A box ends on whole pixels."""
         size = np.array(colours.shape[1::-1])
-        columns, rows = np.maximum(np.rint(size * _SIDE / size.max()), _STRIDE).astype(int).tolist()
-        probabilities, boxes = self._run(np.asarray(cv2.resize(reduced(colours, _SIDE), (columns, rows)), np.float32))
+        columns, rows = np.maximum(np.rint(size * np.sqrt(_PIXELS / size.prod())), _STRIDE).astype(int).tolist()
+        seen = cv2.resize(reduced(colours, max(columns, rows)), (columns, rows))
+        probabilities, boxes = self._run(np.asarray(seen, np.float32))
         centres, extents = boxes[:, :2], boxes[:, 2:]
         ends = np.rint(np.hstack([centres - extents / 2, centres + extents / 2]).clip(0, 1) * np.tile(size, 2))
         likeliest = np.argsort(-probabilities, kind="stable")[:_MOST_BOXES]

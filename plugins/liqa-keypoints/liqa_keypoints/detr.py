@@ -15,6 +15,7 @@ from liqa_core import Floats
 
 _IMAGENET_MEAN, _IMAGENET_DEVIATION = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
 _RESNET = "model.backbone.conv_encoder.model"
+_EPSILON = 1e-5  # Of batch normalisation.
 _LONGEST_WAVE = 10_000  # Of the position encoding, in widths of the image.
 
 
@@ -24,6 +25,7 @@ class Detr:
     def __init__(self, tensors: Mapping[str, Tensor], heads: int) -> None:
         self._tensors = {name: tensor.float() for name, tensor in tensors.items()}
         self._heads = heads
+        self._folded: dict[str, tuple[Tensor, Tensor]] = {}
 
     def __call__(self, colours: Floats) -> tuple[Floats, Floats]:
         """For each query, the probability of each class, and a box: its centre and size, as shares of the image."""
@@ -76,11 +78,15 @@ class Detr:
         return self._normalise(f"{layer}.final_layer_norm", x + change)
 
     def _convolve(self, name: str, norm: str, x: Tensor, stride: int = 1) -> Tensor:
-        """A convolution, and the batch normalisation that follows it."""
-        kernel = self._tensors[f"{name}.weight"]
-        mean, variance = self._tensors[f"{norm}.running_mean"], self._tensors[f"{norm}.running_var"]
-        x = functional.conv2d(x, kernel, stride=stride, padding=kernel.shape[-1] // 2)
-        return functional.batch_norm(x, mean, variance, *self._pair(norm))
+        """A convolution, with the batch normalisation that follows it folded in."""
+        if name not in self._folded:
+            gain, offset = self._pair(norm)
+            gain = gain * (self._tensors[f"{norm}.running_var"] + _EPSILON).rsqrt()
+            kernel = self._tensors[f"{name}.weight"] * gain[:, None, None, None]
+            bias = offset - gain * self._tensors[f"{norm}.running_mean"]
+            self._folded[name] = kernel.contiguous(memory_format=torch.channels_last), bias
+        kernel, bias = self._folded[name]
+        return functional.conv2d(x, kernel, bias, stride=stride, padding=kernel.shape[-1] // 2)
 
     def _linear(self, name: str, x: Tensor) -> Tensor:
         return functional.linear(x, *self._pair(name))
