@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from liqa_core.colour.spaces import ColourSpace
     from liqa_core.components import (
         Ambient,
+        Clip,
+        ClipReader,
+        ClipScorer,
         Decoded,
         DisplayModel,
         Encoder,
@@ -46,6 +49,9 @@ else:
 __all__ = [
     "Ambient",
     "Citation",
+    "Clip",
+    "ClipReader",
+    "ClipScorer",
     "ColourSpace",
     "Compression",
     "Decoded",

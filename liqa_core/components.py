@@ -6,8 +6,9 @@ Decoded   Picture      light, cd/m²    PU units   Score
 
 import math
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from types import EllipsisType
 from typing import Any, BinaryIO, ClassVar, Generic, Literal, TypeAlias, cast, overload
@@ -74,6 +75,23 @@ class Decoded:
     """None is untagged. Of light, only its primaries count."""
     gain_map: GainMap | None = None
     """Turned as `samples` are."""
+    bits: int | None = None
+    """The depth of the file, where `samples` were converted from it into a deeper type."""
+
+
+class Clip:
+    """A clip reader's answer: how many frames there are and how fast they run, and a way to get them one at a time."""
+
+    length: int
+    fps: float | None = None
+    """None if the file does not say."""
+
+    def frames(self, first: int = 0) -> Generator[Decoded, None, None]:
+        """Decode the frames from `first` on. Raise rather than leave one out or make one up."""
+        raise NotImplementedError(f"{type(self).__name__} must implement frames()")
+
+    def follow(self, test: "Clip") -> None:
+        """Called on a reference before any frame, so that it can be decoded in the way that its test is. Optional."""
 
 
 @dataclass(frozen=True)
@@ -247,6 +265,46 @@ class Reader(Component):
         return None
 
 
+class ClipReader(Reader):
+    """Decodes a format of video. Set `signature` and `extensions`, and implement `open` in place of `read`."""
+
+    def open(self, file: BinaryIO, check_size: SizeCheck, assigned: ColourSpace | None = None) -> Clip:
+        """As `Reader.read`, but the file stays open for as long as the clip is used, and is never read whole.
+
+        `assigned` is the option `colour_space`. The core applies it; here it only helps to guess what a file omits.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must implement open()")
+
+    def read(self, file: BinaryIO, check_size: SizeCheck) -> Decoded:
+        """The first frame."""
+        clip = self.open(file, check_size)
+        with closing(clip.frames()) as frames:
+            return replace(next(frames), frames=clip.length)
+
+
+class ClipScorer:
+    """Scores one clip for a metric that sees motion. It gets the frames in order, and keeps what it needs of them.
+
+    Implement `compare`, or `assess` if the metric needs no reference.
+    """
+
+    memory: int | None = None
+    """How many earlier frames the score of a frame depends on, so that its map can be drawn again. None is all."""
+    lag: int = 0
+    """How many frames after a flaw the score is at its worst. The map is drawn over the frame that much earlier."""
+
+    def compare(self, reference: Signal, test: Signal) -> float | Score:
+        """The score of the next frame. Every frame has the same shape."""
+        raise NotImplementedError(f"{type(self).__name__} must implement compare()")
+
+    def assess(self, test: Signal) -> float | Score:
+        raise NotImplementedError(f"{type(self).__name__} must implement assess()")
+
+    def finish(self) -> float | Score | None:
+        """The score of the clip, with any details. By default, the metric's `pool_frames` gives it."""
+        return None
+
+
 class Metric(Component, Generic[Prepared]):
     """Scores an image. Implement `compare`, or set `needs_reference = False` and implement `assess`.
 
@@ -330,6 +388,14 @@ class Metric(Component, Generic[Prepared]):
     def assess(self, test: Signal) -> float | Score:
         """Score `test` by itself."""
         raise NotImplementedError(f"{type(self).__name__} must implement assess()")
+
+    def start_clip(self, fps: float) -> ClipScorer | None:
+        """A new scorer for a clip of two frames or more. With None, each frame is scored as an image."""
+        return None
+
+    def pool_frames(self, scores: Sequence[float]) -> float:
+        """The score of a clip from those of its frames: by default, their mean."""
+        return sum(scores) / len(scores)
 
 
 class DisplayModel(Component):

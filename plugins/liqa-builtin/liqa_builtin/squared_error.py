@@ -1,6 +1,7 @@
 """Mean squared error, its root, and the peak signal-to-noise ratio."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -85,6 +86,10 @@ class Psnr(_MseMetric):
 
     def from_mse(self, mse: float) -> float:
         return 10 * math.log10(1 / mse) if mse else math.inf
+
+    def pool_frames(self, scores: Sequence[float]) -> float:
+        """From the mean squared error of the whole clip, as FFmpeg gives it. One perfect frame leaves it finite."""
+        return self.from_mse(sum(10 ** (-score / 10) for score in scores) / len(scores))
 
 
 def _sum_of_squares(a: Floats, b: Floats) -> float:

@@ -1,9 +1,9 @@
 """ColorVideoVDP for LIQA.
 
-light -> channels -> pyramid -> contrast, sensitivity -> masking -> pooling -> score, map
+light -> channels -> temporal -> pyramid -> contrast, sensitivity -> masking -> pooling -> score, map
 
-Each step has the module of that name. `bands` takes a frame from its pyramid to its pooled bands, and `metric` puts
-the whole together. Every figure of the model is in `constants`.
+Each step has the module of that name, and a still image skips `temporal`. `bands` takes a frame from its pyramid to its
+pooled bands, and `metric` puts the whole together. Every figure of the model is in `constants`.
 """
 
 from typing import Any

@@ -10,10 +10,10 @@ from liqa_cvvdp.constants import BT709_TO_DKL
 _GREATEST_LIGHT = 1e12
 
 
-def opponent_channels(light: Floats) -> Floats:
+def opponent_channels(light: Floats, out: Floats | None = None) -> Floats:
     """BT.709 light of (rows, columns, 3), as achromatic, red-green and yellow-violet planes of (3, rows, columns)."""
     rows, columns, _ = light.shape
-    planes = empty_floats((3, rows, columns))
+    planes = empty_floats((3, rows, columns)) if out is None else out
     rgb, matrix = np.ascontiguousarray(light).reshape(rows, -1), np.array(BT709_TO_DKL, np.float32)
     if any(in_strips(_convert, rows, rgb, matrix, planes)):
         raise LiqaError(

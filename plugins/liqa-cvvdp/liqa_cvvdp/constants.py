@@ -22,6 +22,14 @@ BT709_TO_DKL = (
 POWER_OFFSET = 1e-5
 """The model's powers and roots are (x + offset)^e - offset^e, which has a finite slope at 0."""
 
+# The temporal filters. Frequencies are in Hz.
+FILTER_SECONDS = 0.25
+FILTERED_PLANES = 0, 1, 2, 0
+"""The transient channel is the achromatic plane through a filter of its own."""
+TEMPORAL_EXPONENTS = 1.3314, 1.1196, 0.947901, 0.1898
+TEMPORAL_WIDTHS = 5.79336, 14.1255, 6.63661, 0.12314
+TRANSIENT_PEAK = 5.0
+
 # The pyramid. Frequencies are in cycles per degree.
 PYRAMID_TAPS = 0.05, 0.25, 0.4, 0.25, 0.05
 BAND_PEAK = 0.3228
@@ -55,6 +63,7 @@ MAX_DIFFERENCE = 366.644743
 CHANNEL_WEIGHTS = 1.0, 1.0, 1.0, 0.8081134558
 BASE_BAND_WEIGHTS = 0.003633448621, 1.662772417, 4.118745327, 25.25969887
 PIXEL_EXPONENT, BAND_EXPONENT, CHANNEL_EXPONENT = 2, 4, 4
+FRAME_EXPONENT = 2
 IMAGE_WEIGHT = 0.5779182911
 """Puts a still image on the scale of a video."""
 

@@ -1,4 +1,4 @@
-"""From differences to one figure: over pixels, bands and channels, and then to the scale of JOD."""
+"""From differences to one figure: over pixels, bands, channels and frames, and then to the scale of JOD."""
 
 from typing import Any
 
@@ -55,6 +55,11 @@ def pool_bands(differences: Values) -> Values:
 
 def pool_channels(differences: Values) -> Values:
     return norm(differences, constants.CHANNEL_EXPONENT, axis=0)
+
+
+def pool_frames(differences: Values) -> Values:
+    energies = offset_power(differences, constants.FRAME_EXPONENT)
+    return offset_power(energies.mean(axis=0), 1 / constants.FRAME_EXPONENT)
 
 
 def jod_loss(difference: Values) -> Values:
