@@ -18,7 +18,8 @@ from liqa_core.pipeline.options import OPTIONS, SIMULATION_OPTIONS, Options, Sim
 from liqa_core.pipeline.pairing import pair_up
 from liqa_core.pipeline.pairs import Pair, pairs_in_table
 from liqa_core.pipeline.plan import Plan
-from liqa_core.pipeline.results import Progress, Result
+from liqa_core.pipeline.progress import Progress
+from liqa_core.pipeline.results import Result
 from liqa_core.pipeline.simulation import simulate_image
 from liqa_core.registry.choices import only_choice
 from liqa_core.registry.options import Named, with_options
@@ -50,6 +51,7 @@ def score(
     test
         A path, a PIL image, a `Picture`, or an RGB or grey array: uint8, uint16, or float in 0..1. Or a folder, a list
         of those, or a batch. Arrays have their channels last, and torch's tensors first: CHW or NCHW.
+        A path may be that of a clip: a video file, or a frame sequence such as "folder/%04d.png".
     reference
         One image; a folder that is paired with the tests by name; or a list or a batch, with an image for each test.
     match
@@ -86,7 +88,7 @@ def score_pairs(
         The number of processes; with 1 the work stays in this one. None starts one on each core, if there is enough
         work for that to pay.
     progress
-        Called with the number of results done and the number planned.
+        Called with the number of results done and the number planned. A clip counts its frames instead.
 
     Returns
     -------
@@ -119,7 +121,7 @@ def run(
     scheduler
         The address of a dask scheduler, whose workers then do the scoring.
     progress
-        Called with the number of results done and the number planned.
+        Called with the number of results done and the number planned. A clip counts its frames instead.
 
     Returns
     -------

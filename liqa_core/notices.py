@@ -1,5 +1,6 @@
 """Notices: things the user should know that do not stop the work."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -39,3 +40,8 @@ def collected_notices() -> Iterator[list[str]]:
     texts: list[str] = []
     with notices_to(texts.append):
         yield texts
+
+
+def gist_of(text: str) -> str:
+    """Without its figures, so that notices of one kind are equal."""
+    return re.sub(r"(?<![\w.=])-?\d[\d.,×]*(e[-+]\d+)?", "", text)

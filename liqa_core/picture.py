@@ -60,6 +60,10 @@ class Picture:
     colour_space: ColourSpace | None = field(default=None, kw_only=True)
     gain_map: GainMap | None = field(default=None, kw_only=True)
     compression: Compression | None = field(default=None, kw_only=True)
+    bits: int | None = field(default=None, kw_only=True)
+    """The depth of its file, where `pixels` were converted from that into a deeper type."""
+    peak: float | None = field(default=None, kw_only=True)
+    """The cd/m² that tone mapping takes for its brightest light, in place of its brightest pixel's."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pixels", read_only(self.pixels))

@@ -14,7 +14,8 @@ from liqa_core.notices import notice
 from liqa_core.pipeline.config import Config
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Plan, Task
-from liqa_core.pipeline.results import Labeller, Progress, Result
+from liqa_core.pipeline.progress import Progress, Steps
+from liqa_core.pipeline.results import Labeller, Result
 from liqa_core.registry import installed
 from liqa_core.store.exports import export, exported_files
 from liqa_core.store.resume import StoredResults
@@ -47,9 +48,10 @@ def score_plan(
 ) -> list[Result]:
     """The results in the plan's order. `keep` gets each as it arrives, and returns what is kept of it."""
     plan.check_references()
-    in_memory = _ResultsInMemory(plan, progress or _no_progress, keep or (lambda _, result: result))
+    steps = Steps(progress)
+    in_memory = _ResultsInMemory(plan, steps.count_results, keep or (lambda _, result: result))
     with _dispatch(plan, jobs, None, is_stored=False) as dispatch:
-        _loop(plan, dispatch, in_memory)
+        _loop(plan, dispatch, in_memory, steps)
     return sorted(in_memory.results, key=lambda result: result._position)
 
 
@@ -57,14 +59,14 @@ def run_config(
     config: Config, folder: Path, jobs: int | None, scheduler: str | None, progress: Progress | None
 ) -> Finished:
     """Compute what the store in `folder` lacks, and export its results."""
-    plan, exports = config.plan, exported_files(folder)
+    plan, exports, steps = config.plan, exported_files(folder), Steps(progress)
     plan.settings.record_dependencies()
     with _dispatch(plan, jobs, scheduler, is_stored=True) as dispatch, opened_store(folder) as store:
         remove_abandoned(folder)
-        stored = StoredResults(config, store, progress or _no_progress)
+        stored = StoredResults(config, store, steps.count_results)
         if not stored.is_current(exports):
             stored.begin()
-            _loop(plan, dispatch, stored)
+            _loop(plan, dispatch, stored, steps)
             store.finish()
             export(Run(folder), config)
             stored.mark_current(exports)
@@ -74,9 +76,10 @@ def run_config(
             return Finished(Run(folder), stored.computed_count, [*exports, *_files_of_plugins(folder)])
 
 
-def _loop(plan: Plan, dispatch: Dispatch, keeper: Keeper) -> None:
-    with contextlib.closing(dispatch(map(keeper.missing, plan.groups()))) as finished:
+def _loop(plan: Plan, dispatch: Dispatch, keeper: Keeper, steps: Steps) -> None:
+    with contextlib.closing(dispatch(map(keeper.missing, plan.groups()), steps.count_frames)) as finished:
         for task, outcomes in finished:
+            steps.end(task)
             keeper.add(task, outcomes)
 
 
@@ -112,10 +115,6 @@ class _ResultsInMemory:
         for setting, outcome in zip(task.settings, outcomes, strict=True):
             self.results.append(self._keep(task, self._labeller.result(task, setting, outcome)))
         self._progress(len(self.results), self._plan.result_count)
-
-
-def _no_progress(done: int, planned: int) -> None:
-    pass
 
 
 def _files_of_plugins(folder: Path) -> list[Path]:

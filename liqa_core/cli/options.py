@@ -5,6 +5,7 @@ An option that release 0.1 lacked arrives only if it was given, so that a comman
 
 import typing
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -65,6 +66,12 @@ viewing_options = _flags(VIEWING_OPTIONS)
 reading_options = _flags(READING_OPTIONS)
 simulation_options = _flags(SIMULATION_OPTIONS)
 scoring_options = _flags({name: option for name, option in OPTIONS.items() if name not in RUNNING_OPTIONS})
+frames_option = click.option(
+    "--frames",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Write the score of each frame of a clip here, as CSV.",
+)
 require_all_option = click.option("--require-all", is_flag=True, help="Exit with status 3 if a reference has no test.")
 jobs_option = _together(
     click.option(

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from liqa_core.cli.options import jobs_option, require_all_option
+from liqa_core.cli.frame_files import write_frame_files
+from liqa_core.cli.options import frames_option, jobs_option, require_all_option
 from liqa_core.cli.streams import say
 from liqa_core.cli.summary import Summary
 from liqa_core.cli.terminal import progress_bar
@@ -20,10 +21,13 @@ MAX_ROWS_SHOWN = 200
 @click.command()
 @click.argument("config_file", metavar="CONFIG")
 @click.option("-o", "--output", type=click.Path(path_type=Path), metavar="DIR", help="In place of the file's `output`.")
+@frames_option
 @require_all_option
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this dask scheduler's workers.")
-def run(config_file: str, output: Path | None, jobs: int | None, scheduler: str | None, **keys: Any) -> None:
+def run(
+    config_file: str, output: Path | None, frames: Path | None, jobs: int | None, scheduler: str | None, **keys: Any
+) -> None:
     """Run a YAML pipeline.
 
     Results are stored as they arrive. Running again computes only what is new, changed or failed.
@@ -35,4 +39,6 @@ def run(config_file: str, output: Path | None, jobs: int | None, scheduler: str 
     summary.print()
     say(f"\nRows: {finished.computed_count:,} computed, {summary.count - finished.computed_count:,} already stored.")
     say(f"In {os.path.normpath(finished.run.folder)}: {', '.join(path.name for path in finished.files)}")
+    if frames:
+        write_frame_files(finished.run, config.plan, frames)
     sys.exit(summary.conclude(config.missing_tests))

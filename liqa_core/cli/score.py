@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
+from liqa_core.cli.frame_files import write_frame_files
 from liqa_core.cli.map_files import MapFiles
-from liqa_core.cli.options import format_option, jobs_option, require_all_option, scoring_options
+from liqa_core.cli.options import format_option, frames_option, jobs_option, require_all_option, scoring_options
 from liqa_core.cli.streams import say
 from liqa_core.cli.summary import Summary
 from liqa_core.cli.terminal import print_json, progress_bar, utf8_stdout
@@ -27,6 +28,7 @@ from liqa_core.runner import score_plan
 @click.option("--table", metavar="FILE", help="A CSV or Excel table of pairs, in place of TEST and --ref.")
 @scoring_options
 @click.option("--maps", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write heat maps here.")
+@frames_option
 @click.option(
     "--fail-if", multiple=True, metavar="LIMIT", help="Such as 'ssim<0.95' or 'mean(ssim)<0.9': exit with status 3."
 )
@@ -39,13 +41,14 @@ def score(
     match: str | None,
     table: str | None,
     maps: Path | None,
+    frames: Path | None,
     fail_if: Sequence[str],
     require_all: bool,
     jobs: int | None,
     form: str,
     **options: Any,
 ) -> None:
-    """Score images or folders.
+    """Score images, clips or folders.
 
     The metrics are psnr and ssim unless -m names others. Any viewing option turns the simulation on.
 
@@ -71,4 +74,6 @@ def score(
         summary.print()
     if map_files:
         say(f"Maps written to {maps}: {map_files.count}")
+    if frames:
+        write_frame_files(results, plan, frames)
     sys.exit(summary.conclude(inputs.missing_tests if require_all else ()))

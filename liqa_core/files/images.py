@@ -1,25 +1,29 @@
 """Images as users give them, each under the name that results carry."""
 
+import functools
 import hashlib
 import math
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from liqa_core.errors import LiqaError, storable
+from liqa_core.files.clips import first_frame, is_clip
 from liqa_core.files.pictures import picture_in_file, picture_in_memory
-from liqa_core.files.readers import SIGNATURE_BYTES, check_header, find_reader, size_in_header
+from liqa_core.files.readers import SIGNATURE_BYTES, check_header, find_reader, size_in_header, start_of
+from liqa_core.files.sequences import content_digest, first_file
 from liqa_core.files.tensors import as_array, is_tensor
 from liqa_core.notices import collected_notices
+from liqa_core.paths import can_trust_stamp, file_digest, stamp_of
 from liqa_core.picture import Picture
 from liqa_core.registry import CORE, installed
 
 
 @dataclass(frozen=True, slots=True)
 class File:
-    """A file, under the name that the user wrote for it. Any `digest` and `reader` must still be its own."""
+    """A file or a frame sequence, under the name the user wrote. Any `digest` and `reader` must still be its own."""
 
     name: str
     path: str
@@ -36,22 +40,35 @@ class File:
     def identity(self) -> Hashable:
         return self.path, self.digest
 
+    @property
+    def is_clip(self) -> bool:
+        return is_clip(Path(self.path))
+
     def read(self, reading: Mapping[str, Any]) -> Picture:
+        if self.is_clip:
+            return first_frame(Path(self.path), self.name, reading)
         check_header(Path(self.path), self.name, reading["max_megapixels"])
         try:
             data = Path(self.path).read_bytes()
         except OSError as error:
             raise LiqaError(f"Cannot read {self.name}: {error.strerror}. Check the path.") from None
-        if self.digest is not None and hashlib.sha256(data).digest() != self.digest:
-            raise LiqaError(f"{self.name} has changed since the run began. Run again.")
-        if self.reader is not None and (reader := reader_in_keys(data[:SIGNATURE_BYTES], self.name)) != self.reader:
-            theirs, ours = reader or "the core's", self.reader or "the core's"
-            raise LiqaError(f"The worker's reader of {self.name} is {theirs}, not {ours}. Install the same everywhere.")
+        self._check(lambda: hashlib.sha256(data).digest(), data[:SIGNATURE_BYTES])
         return picture_in_file(data, self.name, reading)
 
+    def check_unchanged(self) -> None:
+        """For a clip, which is never in memory whole."""
+        self._check(lambda: content_digest(self.path, _present_digest), start_of(first_file(self.path)))
+
     def pixel_count(self, reading: Mapping[str, Any]) -> int:
-        """0 if it cannot be told."""
-        return math.prod(size_in_header(Path(self.path), self.name) or [0])
+        """Of one frame; 0 if it cannot be told."""
+        return math.prod(size_in_header(first_file(self.path), self.name) or [0])
+
+    def _check(self, digest: Callable[[], bytes | None], start: bytes) -> None:
+        if self.digest is not None and digest() != self.digest:
+            raise LiqaError(f"{self.name} has changed since the run began. Run again.")
+        if self.reader is not None and (reader := reader_in_keys(start, self.name)) != self.reader:
+            theirs, ours = reader or "the core's", self.reader or "the core's"
+            raise LiqaError(f"The worker's reader of {self.name} is {theirs}, not {ours}. Install the same everywhere.")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -86,7 +103,22 @@ class InMemory:
         return InMemory, (self.name, as_array(self.image) if is_tensor(self.image) else self.image)
 
 
-Image: TypeAlias = File | InMemory
+@dataclass(frozen=True, slots=True, eq=False)
+class Frame:
+    """The next frame of a clip. Reading it moves the clip on, so it is read once."""
+
+    name: str
+    decode: Callable[[], Picture]
+
+    @property
+    def identity(self) -> Hashable:
+        return self
+
+    def read(self, reading: Mapping[str, Any]) -> Picture:
+        return self.decode()
+
+
+Image: TypeAlias = File | InMemory | Frame
 
 
 def is_path(image: object) -> bool:
@@ -107,3 +139,15 @@ def reader_in_keys(start: bytes, name: str) -> str:
     if (entry.package, str(reader.version)) == (CORE, "1"):
         return ""
     return f"{entry.package} {entry.version}, {reader.name} {reader.version}"
+
+
+def _present_digest(path: str) -> bytes | None:
+    try:
+        return _digest_at(path, stamp_of(path)) if can_trust_stamp(path) else file_digest(path)
+    except OSError:
+        return None
+
+
+@functools.lru_cache(4096)
+def _digest_at(path: str, _stamp: str) -> bytes:
+    return file_digest(path)

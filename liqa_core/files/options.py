@@ -22,6 +22,12 @@ class ReadingOptions(TypedDict, total=False):
     max_megapixels: Annotated[
         float | None, Option("Refuse larger images.", default=200.0, gt=0, metavar="N", affects_scores=False)
     ]
+    fps: Annotated[
+        float | None, Option("Frames a second, for sequences such as folder/%04d.png.", gt=0, le=1e6, metavar="N")
+    ]
+    trim: Annotated[
+        bool | None, Option("Score the common start of clips whose lengths or rates differ.", default=False)
+    ]
     arrays_are_light: Annotated[bool | None, Option("Take float arrays as light in cd/m².", default=False, place=None)]
 
 

@@ -2,8 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -13,7 +12,8 @@ import numpy as np
 from liqa_core.colour.spaces import ColourSpace, SpaceName
 from liqa_core.components import Decoded
 from liqa_core.errors import LiqaError, option_text
-from liqa_core.files.readers import check_header, decode, unpack
+from liqa_core.files.clips import first_frame, is_clip
+from liqa_core.files.readers import check_header, decode, naming, unpack
 from liqa_core.files.samples import check_layout, finite_range, to_picture, with_assigned_space
 from liqa_core.files.tensors import as_array, is_tensor
 from liqa_core.paths import read_bytes
@@ -34,7 +34,7 @@ def read_picture(
     Light is multiplied by `hdr_scale`. A file of more than `max_megapixels` is refused before it is decoded.
     Transparency is composited on `background`, a grey code value in 0..1. Arrays are uint8, uint16, or floats in 0..1;
     with `arrays_are_light`, floats are light in cd/m² instead. `colour_space` replaces the image's own tags.
-    A Picture is checked and returned.
+    A Picture is checked and returned. Of a clip, it is the first frame.
     """
     if not 0 < hdr_scale < math.inf:
         raise LiqaError(f"{option_text('hdr_scale', hdr_scale)} is out of range. Give a finite number above 0.")
@@ -46,6 +46,8 @@ def read_picture(
     if colour_space not in (None, "none"):
         ColourSpace.named(colour_space)
     if isinstance(image, str | os.PathLike):
+        if is_clip(Path(image)):
+            return first_frame(Path(image), os.fspath(image), reading | {"max_megapixels": max_megapixels})
         check_header(Path(image), os.fspath(image), max_megapixels)
         return picture_in_file(read_bytes(Path(image)), os.fspath(image), reading | {"max_megapixels": max_megapixels})
     if isinstance(image, bytes):
@@ -55,19 +57,19 @@ def read_picture(
 
 def picture_in_file(data: bytes, name: str, reading: Mapping[str, Any]) -> Picture:
     """From the bytes of the file that errors call `name`. `reading` has the values of the reading options."""
-    with _naming(name):
+    with naming(name):
         picture = to_picture(decode(data, name, reading["max_megapixels"]), reading)
     return replace(picture, compression=Compression(len(data)))
 
 
 def picture_in_memory(image: object, reading: Mapping[str, Any]) -> Picture:
     if isinstance(image, Picture):
-        with _naming("The picture"):
+        with naming("The picture"):
             _check_picture(image)
         return image if image.is_light else with_assigned_space(image, reading["colour_space"])
     image = as_array(image) if is_tensor(image) else image
     is_array = hasattr(image, "__array__")
-    with _naming("The array" if is_array else str(getattr(image, "filename", "") or "The Pillow image")):
+    with naming("The array" if is_array else str(getattr(image, "filename", "") or "The Pillow image")):
         decoded = None if isinstance(image, np.ndarray) else unpack(image)
         if decoded or is_array:
             decoded = decoded or Decoded(np.asarray(image))
@@ -90,11 +92,3 @@ def _check_picture(picture: Picture) -> None:
         is_wide = picture.is_light and picture.colour_space is not None
         if (low < 0 and not is_wide) or (high > 1 and not picture.is_light):
             raise LiqaError(f"its values run from {low:g} to {high:g}. Code values are 0..1; light is 0 or more.")
-
-
-@contextmanager
-def _naming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except LiqaError as error:
-        raise LiqaError(f"{name}: {error}") from error.__cause__

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePath
 
-from liqa_core.components import Decoded, Reader
+from liqa_core.components import ClipReader, Decoded, Reader
 from liqa_core.errors import LiqaError, option_text
 from liqa_core.notices import collected_notices
 from liqa_core.registry import installed
@@ -16,7 +16,8 @@ from liqa_core.registry import installed
 SIGNATURE_BYTES = 256
 # Without its plugin, HEIC is reported, and not passed over as something other than an image.
 _HEIC_SIGNATURE, _HEIC_EXTENSIONS = rb"....ftyp(hei[cxms]|hev[cxms]|m[is]f1)", (".heic", ".heif", ".hif")
-_HEIC_PROVIDER = "liqa-heif"
+_VIDEO_SIGNATURE = rb"....ftyp(?!crx |M4[ABP] )|\0...(moov|mdat|wide)|\x1a\x45\xdf\xa3|YUV4MPEG2 "
+_PROVIDERS = ((_HEIC_SIGNATURE, "HEIC", "liqa-heif"), (_VIDEO_SIGNATURE, "video", "liqa-video"))
 # Reading a file of this many bytes costs less than parsing its header twice.
 _SMALL_FILE = 1 << 24
 
@@ -46,7 +47,7 @@ def check_header(path: Path, name: str, max_megapixels: float) -> None:
     """Refuse a large file of too many pixels before it is read."""
     try:
         if path.stat().st_size > _SMALL_FILE and (size := size_in_header(path, name)):
-            _check_size(*size, max_megapixels)
+            check_size(*size, max_megapixels)
     except LiqaError as error:
         raise LiqaError(f"{name}: {error}") from None
     except (OSError, ValueError):
@@ -57,9 +58,9 @@ def decode(data: bytes, name: str, max_megapixels: float) -> Decoded:
     """The samples in the bytes of the file called `name`."""
     reader = find_reader(data[:SIGNATURE_BYTES], name)
     if reader is None:
-        raise LiqaError(_why_unread(data))
+        raise LiqaError(why_unread(data))
     with explaining_failures(f"this {reader.title} file of {len(data):,} bytes"):
-        decoded = reader.read(io.BytesIO(data), functools.partial(_check_size, max_megapixels=max_megapixels))
+        decoded = reader.read(io.BytesIO(data), functools.partial(check_size, max_megapixels=max_megapixels))
     if not isinstance(decoded, Decoded):
         raise LiqaError(f"the reader {reader.name} returned {type(decoded).__name__}, not Decoded(samples).")
     return decoded
@@ -90,12 +91,33 @@ def start_of(path: Path) -> bytes:
 
 
 def looks_like_image(path: Path) -> bool:
-    """Whether a file has an image's extension, or else starts as an image does."""
-    extension = path.suffix.lower()
-    if extension in _HEIC_EXTENSIONS or any(extension in reader.extensions for reader in installed().readers):
+    """Whether a file has a still image's extension, or else starts as one does."""
+    if path.suffix.lower() in (*_HEIC_EXTENSIONS, *_extensions(of_clips=False)):
         return True
     start = start_of(path)
-    return bool(find_reader(start, path.name) or _is_heic(start))
+    return bool(find_reader(start, path.name) or _is_heic(start)) and not is_video(start, path.name)
+
+
+def looks_like_video(path: Path) -> bool:
+    """Likewise, for the formats that an installed reader takes."""
+    if path.suffix.lower() in _extensions(of_clips=True):
+        return True
+    return isinstance(find_reader(start_of(path), path.name), ClipReader)
+
+
+def is_video(start: bytes, name: str) -> bool:
+    """Whether a file that starts so is video, even if nothing that is installed reads it."""
+    if reader := find_reader(start, name):
+        return isinstance(reader, ClipReader)
+    return bool(re.match(_VIDEO_SIGNATURE, start, re.DOTALL)) and not _is_heic(start)
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except LiqaError as error:
+        raise LiqaError(f"{name}: {error}") from error.__cause__
 
 
 @contextmanager
@@ -115,7 +137,7 @@ def explaining_failures(subject: str) -> Iterator[None]:
         ) from error
 
 
-def _check_size(width: int, height: int, max_megapixels: float) -> None:
+def check_size(width: int, height: int, max_megapixels: float) -> None:
     if width <= 0 or height <= 0:
         raise LiqaError(f"it has no pixels: its header says {width}×{height}.")
     if (pixels := int(width) * int(height)) > max_megapixels * 1e6:
@@ -125,17 +147,23 @@ def _check_size(width: int, height: int, max_megapixels: float) -> None:
         )
 
 
+def _extensions(*, of_clips: bool) -> list[str]:
+    readers = (reader for reader in installed().readers if isinstance(reader, ClipReader) == of_clips)
+    return [extension for reader in readers for extension in reader.extensions]
+
+
 def _is_heic(start: bytes) -> bool:
     return bool(re.match(_HEIC_SIGNATURE, start, re.DOTALL))
 
 
-def _why_unread(data: bytes) -> str:
-    if _is_heic(data):
-        origin = f"there is no reader for HEIC. It comes from {_HEIC_PROVIDER}"
-        for plugin in installed().plugins:
-            if plugin.package == _HEIC_PROVIDER and plugin.problems:
-                return f"{origin}, which failed to load: {plugin.problems[0]}"
-        return f"{origin}: in a clone of LIQA, run `pip install ./plugins/{_HEIC_PROVIDER}`."
+def why_unread(data: bytes) -> str:
+    for signature, kind, provider in _PROVIDERS:
+        if re.match(signature, data, re.DOTALL):
+            origin = f"there is no reader for {kind}. It comes from {provider}"
+            for plugin in installed().plugins:
+                if plugin.package == provider and plugin.problems:
+                    return f"{origin}, which failed to load: {plugin.problems[0]}"
+            return f"{origin}: in a clone of LIQA, run `pip install ./plugins/{provider}`."
     if not data:
         return "the file is empty (0 bytes). Copy or save it again."
     if data.startswith(b"version https://git-lfs"):

@@ -35,7 +35,7 @@ def to_picture(decoded: Decoded, reading: Mapping[str, Any]) -> Picture:
         gain_map = replace(gain_map, stops=upright(gain_map.stops, decoded.orientation))
     codes = Picture(_code_values(samples, decoded.maximum))
     colour, alpha = _split_alpha(codes.pixels)
-    picture = Picture(colour, colour_space=decoded.colour_space, gain_map=gain_map)
+    picture = Picture(colour, colour_space=decoded.colour_space, gain_map=gain_map, bits=decoded.bits)
     picture = with_assigned_space(picture, reading["colour_space"])
     if alpha is None or alpha.min() == codes.full_scale:
         return picture

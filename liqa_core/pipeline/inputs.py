@@ -1,12 +1,12 @@
 """The images to score, as the command line and pipeline files both name them."""
 
-import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from liqa_core.errors import LiqaError, located, option_text, suggest
+from liqa_core.files.sequences import exists
 from liqa_core.paths import portable_path
 from liqa_core.pipeline.pairing import Pairing, pair_up
 from liqa_core.pipeline.pairs import OWN_OPTIONS, Pair, pairs_in_table
@@ -44,7 +44,7 @@ def _pairing(given: Mapping[str, Any], folder: Path) -> Pairing:
             raise LiqaError(f"A table of pairs names all its images. Give either it or {other}.")
         with located("table"):
             pairs = pairs_in_table(portable_path(given["table"], folder))
-        absent = (pair for pair in pairs if not os.path.exists(pair.test))  # noqa: PTH110 (Path raises for a long name)
+        absent = (pair for pair in pairs if not exists(pair.test))
         return Pairing(pairs, [f"{p.reference or 'The table'} has no test: there is no {p.test}." for p in absent])
     if "test" in given:
         return pair_up(given["test"], given.get("reference"), folder, given.get("match"))

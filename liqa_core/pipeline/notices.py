@@ -1,12 +1,11 @@
 """The notices of many results, with one line for each thing that there is to say."""
 
-import re
 from dataclasses import dataclass, field
 
+from liqa_core.notices import gist_of
 from liqa_core.pipeline.results import Result
 
 _NAMED = 3
-_FIGURE = re.compile(r"(?<![\w.=])-?\d[\d.,×]*")
 
 
 @dataclass
@@ -36,7 +35,7 @@ class MergedNotices:
         for line in result.notices:
             name = next((name for name in (result.test, result.reference) if name and line.startswith(f"{name}: ")), "")
             text = line.removeprefix(f"{name}: ") if name else line
-            alike = self._by_gist.setdefault(_FIGURE.sub("", text) if name else text, [])
+            alike = self._by_gist.setdefault(gist_of(text) if name else text, [])
             if not alike:
                 alike.append(_Notice(text, [name] if name else []))
             elif name in alike[0].names[:1]:  # One image may have several figures, as in a sweep.

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from liqa_core.errors import LiqaError, located, option_text
-from liqa_core.files.folders import images_in
+from liqa_core.files.folders import images_and_clips_in
 from liqa_core.files.images import File, is_path
+from liqa_core.files.sequences import exists
 from liqa_core.files.tensors import unbatched
 from liqa_core.notices import notice
 from liqa_core.paths import portable_path
@@ -51,9 +52,15 @@ def _listed(images: Any, kind: str) -> list[Any]:
 
 def _pair_with(reference: Any, tests: list[Any], match: str | None) -> Pairing:
     with located("reference"):
-        references = _References(reference)
+        masters = _Contents(reference)
     with located("test"):
-        groups = [_expand(test) for test in tests]
+        contents = [_Contents(test) for test in tests]
+    references = _References(reference, masters.beside(contents))
+    groups = [own.beside([masters]) for own in contents]
+    if skipped := [clip for own, group in zip(contents, groups, strict=True) for clip in own.clips_not_in(group)]:
+        notice(
+            f"These clips lie among images and have no clip as a reference, so they were left out: {_some(skipped)}."
+        )
     if match is not None:
         with located("match"):
             return _pair_by_pattern(groups, references, Pattern(match))
@@ -62,17 +69,48 @@ def _pair_with(reference: Any, tests: list[Any], match: str | None) -> Pairing:
     return _pair_by_name(list(zip(tests, groups, strict=True)), references)
 
 
+class _Contents:
+    """The images and the clips that a path stands for, by their path within it."""
+
+    def __init__(self, given: Any) -> None:
+        self._given, self._clips = given, set[str]()
+        self._all = {Path(given).name if is_path(given) else "": given}
+        if _is_folder(given):
+            images, clips = images_and_clips_in(Path(given))
+            self._clips = set(clips)
+            self._all = {
+                inner: File(posixpath.join(given.name, inner), f"{given.path}{os.sep}{inner}")
+                for inner in sorted(images + clips)
+            }
+
+    def beside(self, others: "list[_Contents]") -> dict[str, Any]:
+        """A stray clip in a folder of photographs counts only if there are clips to compare it with."""
+        if 0 < len(self._clips) < len(self._all) and not any(other._has_clips for other in others):
+            return {inner: image for inner, image in self._all.items() if inner not in self._clips}
+        return self._all
+
+    def clips_not_in(self, chosen: dict[str, Any]) -> list[str]:
+        return [self._all[inner].name for inner in sorted(self._clips.difference(chosen))]
+
+    @property
+    def _has_clips(self) -> bool:
+        return bool(self._clips) or (isinstance(self._given, File) and self._given.is_clip)
+
+
 class _References:
     """One image, or those of a folder by their path within it, without the extension."""
 
-    def __init__(self, given: Any) -> None:
+    def __init__(self, given: Any, images: dict[str, Any]) -> None:
         self.given, self.is_folder = given, _is_folder(given)
         self.by_name: dict[str, list[File]] = defaultdict(list)
-        for inner, image in _expand(given).items() if is_path(given) else ():
+        for inner, image in images.items() if is_path(given) else ():
             self.by_name[_stem(inner)].append(image)
 
     def pair(self, test: File, name: str, columns: dict[str, str]) -> Pair:
-        match self.by_name.get(name, []):
+        found = self.by_name.get(name, [])
+        if len(found) > 1:  # A phone saves a photograph and its clip under one name.
+            found = [file for file in found if file.is_clip == test.is_clip] or found
+        match found:
             case [reference]:
                 return Pair(test=test, reference=reference, columns=columns)
             case [] if self.is_folder:
@@ -98,7 +136,9 @@ def _pair_by_name(tests: list[tuple[Any, dict[str, Any]]], references: _Referenc
         raise LiqaError(f"An image in memory has no name to look for in {references.given}. Give one reference image.")
     for _, group in tests:
         stems = Counter(map(_stem, group))
-        if shared := [test.name for inner, test in group.items() if stems[_stem(inner)] > 1]:
+        alike = [((_stem(inner), t.is_clip), t.name) for inner, t in group.items() if stems[_stem(inner)] > 1]
+        kinds = Counter(kind for kind, _ in alike)
+        if shared := [name for kind, name in alike if kinds[kind] > 1]:
             notice(f"These tests differ only in extension, and each is scored against the same name: {_some(shared)}.")
     pairs = [references.pair(test, _stem(inner), {}) for inner, test in found]
     nameless = {index: inner for index, (inner, _) in enumerate(found) if _stem(inner) not in references.by_name}
@@ -170,23 +210,13 @@ def _located_file(image: Any, folder: Path) -> Any:
         return image
     written = os.fspath(image)
     path = portable_path(written, folder)
-    if not (written and path.exists()):
+    if not (written and exists(path)):
         raise LiqaError(f"{path if written else 'An empty path'} does not exist. Check the path.")
     return File(written if (folder / written).exists() else written.replace("\\", "/"), str(path.absolute()))
 
 
 def _is_folder(image: Any) -> bool:
     return is_path(image) and Path(image).is_dir()
-
-
-def _expand(image: Any) -> dict[str, Any]:
-    """The images that `image` stands for, by their path within it."""
-    if not _is_folder(image):
-        return {Path(image).name if is_path(image) else "": image}
-    return {
-        inner: File(posixpath.join(image.name, inner), f"{image.path}{os.sep}{inner}")
-        for inner in images_in(Path(image))
-    }
 
 
 def _stem(relative_path: str) -> str:

@@ -28,6 +28,8 @@ class Task(NamedTuple):
     shares_reference: bool = False
     problem: str | None = None
     """Why there is no reference, for the metrics that need one."""
+    frame: int | None = None
+    """Of clips, only this frame is wanted."""
 
 
 class Plan:

@@ -1,9 +1,12 @@
 """A result is a labelled outcome."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from liqa_core.components import Map
 from liqa_core.pipeline.outcomes import Outcome
@@ -14,9 +17,6 @@ from liqa_core.registry import core_version
 from liqa_core.registry.json_values import strict_json
 from liqa_core.viewing.citation import NOT_SIMULATED, Citation, cite, describe
 from liqa_core.viewing.route import Content, outline_routes
-
-Progress: TypeAlias = Callable[[int, int], None]
-"""Called with the number of results done and the number planned."""
 
 
 class Position(NamedTuple):
@@ -33,6 +33,7 @@ class Result:
     """One test image, in one condition, by one metric. A failed one has an `error` and no `score`.
 
     `bytes` are those of the test's file, or of a transform's encode, and `bpp` its bits per pixel of the reference.
+    For a clip, `frame_scores` has the score of each frame, and `map` is that of the worst.
     """
 
     reference: str | None
@@ -50,6 +51,7 @@ class Result:
     bytes: int | None = None
     bpp: float | None = None
     encoded_by: str | None = None
+    frame_scores: NDArray[np.float64] | None = field(default=None, repr=False, compare=False)
     _position: Position = field(default=Position(0, 0, 0, 0), repr=False, compare=False)
     _has_map: bool = field(default=False, repr=False, compare=False)
     _core_version: str = field(default_factory=core_version, repr=False, compare=False)
@@ -73,6 +75,13 @@ class Result:
     def summary(self) -> str:
         """The conditions, in one line to cite."""
         return str(self.citation if self.condition is None else self.condition["summary"])
+
+    @property
+    def shown_frame(self) -> int | None:
+        """The frame of a clip that its map is drawn over: the worst, less the metric's lag. None for a still."""
+        if self.frame_scores is None:
+            return None
+        return max(0, int(self.details["worst_frame"] - self.details.get("lag", 0)))
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--format json` prints it."""
@@ -110,7 +119,8 @@ class Labeller:
         notices = (f"{names[role]}: {text}" if role else text for role, text in outcome.notices)
         pixel_count = outcome.pixel_count
         if task.reference and pair.reference is not None and not metric.component.needs_reference:
-            pixel_count = self._pixel_count(task.reference)  # No worker read it.
+            frames = 1 if outcome.frame_scores is None else len(outcome.frame_scores)
+            pixel_count = frames * self._pixel_count(task.reference)  # No worker read it.
         return Result(
             reference=names["reference"] if names_reference else None,
             test=task.test.name,
@@ -124,6 +134,7 @@ class Labeller:
             notices=tuple(dict.fromkeys(notices)),
             columns=pair.columns if type(pair.columns) is dict else dict(pair.columns),
             map=outcome.map,
+            frame_scores=outcome.frame_scores,
             **rate_of(outcome.compression, pixel_count, pair.columns)._asdict(),
             _position=Position(task.pair, *setting),
             _has_map=outcome.has_map,

@@ -1,24 +1,39 @@
 """The pipeline itself:
 
 read -> transform -> fit -> display + ambient light -> angle -> acuity -> encode -> compare
+
+A clip goes through it frame by frame, and the scores of its frames are then pooled.
 """
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Iterator
+from typing import TypeAlias, TypeVar
 
-from liqa_core.components import Score, Signal
+from liqa_core.components import ClipScorer, Score, Signal
 from liqa_core.errors import LiqaError, options_spelt
 from liqa_core.picture import Picture
 from liqa_core.pipeline.dependencies import DependencyWatch
 from liqa_core.pipeline.outcomes import Findings, Outcome
 from liqa_core.pipeline.plan import Task
+from liqa_core.pipeline.playback import Playback, split_by_clips
+from liqa_core.pipeline.pooling import Pool
 from liqa_core.pipeline.settings import Setting, Settings
 from liqa_core.pipeline.sizes import check_sizes
 from liqa_core.pipeline.stages import Stages
 from liqa_core.viewing.conditions import Condition
 from liqa_core.viewing.route import Route, Routes, find_routes
 from liqa_core.viewing.signals import Light
+
+Value = TypeVar("Value")
+Announce: TypeAlias = Callable[[Setting], None]
+Advance: TypeAlias = Callable[[int, int], None]
+"""Called with the number of a task's frames that are done, and the number that it has."""
+
+
+def _ignore(*_: object) -> None:
+    pass
 
 
 def light_at_the_eye(stages: Stages, picture: Picture, route: Route) -> Light:
@@ -39,7 +54,7 @@ class Scorer:
         self._task: Task | None = None
         self.stages = Stages(settings.reading)
 
-    def _score(self, task: Task, setting: Setting, findings: Findings) -> float | Score:
+    def _score(self, task: Task, setting: Setting, findings: Findings, clip: ClipScorer | None = None) -> float | Score:
         metric, viewing = self._settings.metrics[setting.metric], self._settings.viewings[setting.viewing]
         reference, test = self._pictures(task, setting, findings)
         routes = self.routes(setting, reference, test)
@@ -49,10 +64,11 @@ class Scorer:
         with findings.about("test"):
             signal = self._signal(test, routes.test)
         if reference is None or (route := routes.reference) is None:
-            return metric.component.assess(signal)
+            return (clip or metric.component).assess(signal)
         with findings.about("reference"):
-            prepared = self.stages.prepare(metric, route, lambda: self._signal(reference, route))
-        return metric.component.compare(prepared, signal)
+            seen = functools.partial(self._signal, reference, route)
+            prepared = seen() if clip else self.stages.prepare(metric, route, seen)
+        return (clip or metric.component).compare(prepared, signal)
 
     def _signal(self, picture: Picture, route: Route) -> Signal:
         return light_at_the_eye(self.stages, picture, route).signal(route)
@@ -74,15 +90,36 @@ class Scorer:
         viewing, metric = self._settings.viewings[setting.viewing], self._settings.metrics[setting.metric].component
         return find_routes(viewing, metric.signal_form, reference, test, metric.native_ppd)
 
-    def run(self, task: Task) -> list[Outcome]:
+    def run(self, task: Task, advance: Advance = _ignore) -> list[Outcome]:
         """An outcome for each of the task's settings."""
-        outcomes = dict(self.outcomes(task))
+        outcomes = dict(self.outcomes(task, advance=advance))
         return [outcomes[setting] for setting in task.settings]
 
     def outcomes(
-        self, task: Task, announce: Callable[[Setting], None] = lambda _: None
+        self, task: Task, announce: Announce = _ignore, advance: Advance = _ignore
     ) -> Iterator[tuple[Setting, Outcome]]:
-        """One at a time, each announced first. Settings that share a condition share its light."""
+        """One at a time. Each setting is announced before its work on an image, or on a frame, begins."""
+        of_stills, of_clips = split_by_clips(task, self._settings)
+        for setting in self._in_turn(of_stills, announce):
+            yield setting, self._outcome(task, setting)
+        if of_clips.settings:
+            yield from self._outcomes_of_clips(of_clips, announce, advance)
+
+    def _outcomes_of_clips(self, task: Task, announce: Announce, advance: Advance) -> Iterator[tuple[Setting, Outcome]]:
+        """Every setting has its turn with a frame before the next is decoded."""
+        metrics, maps = self._settings.metrics, self._settings.maps
+        with Playback(task, self._settings.reading) as playback:
+            pools = {one: Pool(playback, metrics[one.metric], task.frame, with_map=maps) for one in task.settings}
+            while pools:
+                frame = playback.next_frame(tuple(pools))
+                for setting in self._in_turn(frame, announce):
+                    if outcome := self._outcome_of_frame(frame, setting, pools[setting]):
+                        del pools[setting]
+                        yield setting, outcome
+                advance(*playback.progress)
+
+    def _in_turn(self, task: Task, announce: Announce) -> Iterator[Setting]:
+        """Settings that share a condition come together, and share its light."""
         self._begin(task)
         by_condition: dict[Condition, list[Setting]] = {}
         for setting in task.settings:
@@ -90,14 +127,19 @@ class Scorer:
         for condition, settings in by_condition.items():
             for setting in settings:
                 announce(setting)
-                yield setting, self._outcome(task, setting)
+                yield setting
             is_pinned = self._settings.viewings[settings[0].viewing].reference != condition
             self.stages.end_condition(reference_recurs=task.shares_reference or is_pinned)
 
     def pictures(self, task: Task, setting: Setting) -> tuple[Picture | None, Picture]:
         """The reference, if the metric takes one, and the test after its transforms. Their notices are dropped."""
-        self._begin(task)
-        return self._pictures(task, setting, Findings())
+        with Playback(task, self._settings.reading) as playback:
+            if task.frame is not None:
+                playback.open(Findings(), self._settings.metrics[setting.metric].component)
+                playback.start_at(task.frame)
+                task = playback.next_frame(task.settings)
+            self._begin(task)
+            return self._pictures(task, setting, Findings())
 
     def with_rate(self, task: Task, setting: Setting, outcome: Outcome) -> Outcome:
         """An outcome from a store that kept no rates, with its rate if the pictures can still be made."""
@@ -114,13 +156,25 @@ class Scorer:
 
     def _outcome(self, task: Task, setting: Setting) -> Outcome:
         findings, label = Findings(), self._settings.metrics[setting.metric].label
+
+        def work() -> Outcome:
+            return findings.success(self._score(task, setting, findings), label, with_map=self._settings.maps)
+
+        return self._attempt(task, setting, findings, work)
+
+    def _outcome_of_frame(self, frame: Task, setting: Setting, pool: Pool) -> Outcome | None:
+        """None until the clip ends, or fails."""
+        score = functools.partial(self._score, frame, setting, pool.findings)
+        return self._attempt(frame, setting, pool.findings, lambda: pool.add(score))
+
+    def _attempt(self, task: Task, setting: Setting, findings: Findings, work: Callable[[], Value]) -> Value | Outcome:
         try:
             with findings.about(""), options_spelt(self._settings.spelling), self._with_files_unchanged(setting):
-                return findings.success(self._score(task, setting, findings), label, with_map=self._settings.maps)
+                return work()
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            return findings.failure(error, f"{label} on {task.test.name}")
+            return findings.failure(error, f"{self._settings.metrics[setting.metric].label} on {task.test.name}")
 
     @contextlib.contextmanager
     def _with_files_unchanged(self, setting: Setting) -> Iterator[None]:

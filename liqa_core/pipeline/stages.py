@@ -94,7 +94,7 @@ def _transformed(picture: Picture, chain: Chain) -> Picture:
         encode = encode if picture.compression is before.compression else picture.compression or encode
         try:
             carried = dataclasses.replace(picture, colour_space=space, gain_map=gain_map, compression=encode)
-            picture = read_picture(carried)
+            picture = read_picture(dataclasses.replace(carried, peak=before.peak))
         except LiqaError as error:
             raise LiqaError(f"The transform {step.label} gave a bad picture. {error}") from None
     return picture

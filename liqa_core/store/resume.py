@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 
 from liqa_core.files.images import File, Image, reader_in_keys
 from liqa_core.files.readers import start_of
+from liqa_core.files.sequences import content_digest, first_file
 from liqa_core.pipeline.config import Config
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Task
-from liqa_core.pipeline.results import Labeller, Progress
+from liqa_core.pipeline.progress import Progress
+from liqa_core.pipeline.results import Labeller
 from liqa_core.pipeline.scorer import Scorer
 from liqa_core.pipeline.settings import Setting
 from liqa_core.store.keys import Keys, digest_of
@@ -29,8 +31,8 @@ class StoredResults:
         self.computed_count = self._failed_count = self._recalled_count = self._uncommitted_count = 0
         self._config, self._plan, self._store, self._progress = config, config.plan, store, progress
         self._keys, self._labeller = Keys(config.plan.settings), Labeller(config.plan)
-        self._file_digest = functools.lru_cache(64)(store.digest)
-        self._reader = functools.lru_cache(64)(lambda path, name: reader_in_keys(start_of(Path(path)), name))
+        self._file_digest = functools.lru_cache(64)(lambda path: content_digest(path, store.digest))
+        self._reader = functools.lru_cache(64)(lambda path, name: reader_in_keys(start_of(first_file(path)), name))
         self._scorer = Scorer(config.plan.settings)
         self._pairs_digest = 0
         progress(0, self._plan.result_count)

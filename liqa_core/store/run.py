@@ -23,7 +23,7 @@ from liqa_core.pipeline.scorer import Scorer
 from liqa_core.pipeline.settings import Setting
 from liqa_core.pipeline.simulation import simulate_picture
 from liqa_core.registry import CORE
-from liqa_core.store.writer import FILE_NAME, format_version, storage_errors
+from liqa_core.store.writer import FILE_NAME, format_version, storage_errors, unpacked
 from liqa_core.viewing.citation import Citation
 from liqa_core.viewing.preview import Simulation
 
@@ -76,7 +76,7 @@ class Run:
             query = f"""
                 SELECT setting, reference, test, score, details, error, notices, columns, has_map,
                     pair, chain_index, viewing_index, metric_index,
-                    {"bytes, bpp, encoded_by" if has_rates else "NULL, NULL, NULL"}
+                    {"bytes, bpp, encoded_by, frame_scores" if has_rates else "NULL, NULL, NULL, NULL"}
                 FROM rows JOIN pairs USING (run, pair) WHERE run = ?
                 ORDER BY pair, chain_index, viewing_index, metric_index"""
             for row in connection.execute(query, (self._id,)):
@@ -97,6 +97,7 @@ class Run:
                     bytes=row[13],
                     bpp=row[14],
                     encoded_by=row[15],
+                    frame_scores=unpacked(row[16]),
                     _position=Position(*row[9:13]),
                     _has_map=bool(has_map),
                     _core_version=self.config["packages"][CORE],
@@ -107,18 +108,20 @@ class Run:
         return results_as_html(self, len(self))
 
     def view(self, result: Result, *, with_map: bool = True) -> View:
-        """Simulate one of this run's results again. Its files must be where they were, and unchanged."""
+        """Simulate one of this run's results again: of a clip, its worst frame. Its files must be unchanged."""
         with collected_notices():  # The result carries them already.
             plan, scorer = self._replay
             task = self._task(result._position, plan)
-            reference, test = scorer.pictures(task, task.settings[0])
+            shown = task if result.shown_frame is None else task._replace(frame=result.shown_frame)
+            scored = task if result.shown_frame is None else task._replace(frame=result.details["worst_frame"])
+            reference, test = scorer.pictures(shown, task.settings[0])
             routes = scorer.routes(task.settings[0], reference, test)
             return View(
                 simulate_picture(scorer.stages, reference, routes.reference)
                 if reference and routes.reference
                 else None,
                 simulate_picture(scorer.stages, test, routes.test),
-                scorer.run(task)[0].map if with_map and result._has_map else None,
+                scorer.run(scored)[0].map if with_map and result._has_map else None,
             )
 
     @functools.cached_property

@@ -13,7 +13,9 @@ CREATE TABLE scores (
     colour TEXT,
     bytes INTEGER,
     encoded_by TEXT,
-    pixel_count INTEGER
+    pixel_count INTEGER,
+    -- Of a clip: the score of each frame, as little-endian doubles.
+    frame_scores BLOB
 ) WITHOUT ROWID;
 
 -- Digests of files, so that an unchanged file is not read again.
@@ -66,5 +68,6 @@ CREATE TABLE rows (
     bytes INTEGER,
     bpp REAL,
     encoded_by TEXT,
+    frame_scores BLOB,
     PRIMARY KEY (run, pair, chain_index, viewing_index, metric_index)
 ) WITHOUT ROWID;

@@ -10,6 +10,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from liqa_core.errors import LiqaError
 from liqa_core.paths import can_trust_stamp, file_digest, stamp_of
 from liqa_core.picture import Compression
@@ -131,7 +134,8 @@ class Store:
     def recall(self, key: bytes | None) -> Outcome | None:
         if not (row := self._connection.execute("SELECT * FROM scores WHERE key = ?", (key,)).fetchone()):
             return None
-        _, score, details, notices, reference_content, test_content, has_map, colour, size, encoded_by, pixels = row
+        _, score, details, notices, reference_content, test_content, has_map, colour = row[:8]
+        size, encoded_by, pixels, frame_scores = row[8:]
         return Outcome(
             score,
             details and json.loads(details),
@@ -141,6 +145,7 @@ class Store:
             colour=colour or "",
             compression=None if size is None else Compression(size, encoded_by or ""),
             pixel_count=pixels or 0,
+            frame_scores=unpacked(frame_scores),
             has_map=bool(has_map),
         )
 
@@ -149,7 +154,8 @@ class Store:
         more = int(outcome.reference_content), int(outcome.test_content), outcome.has_map, outcome.colour or None
         made = outcome.compression
         rate = made and made.bytes, made and (made.encoded_by or None), outcome.pixel_count
-        self._connection.execute(f"REPLACE INTO scores VALUES ({_marks(11)})", (*values, *more, *rate))
+        row = *values, *more, *rate, _packed(outcome.frame_scores)
+        self._connection.execute(f"REPLACE INTO scores VALUES ({_marks(12)})", row)
 
     def add_pair(self, pair: int, columns: dict[str, str], sources: dict[str, Any]) -> None:
         values = self._run, pair, _json(columns), json.dumps(sources)
@@ -160,11 +166,11 @@ class Store:
             (
                 *(self._run, *result._position, self._setting(result), result.reference, result.test),
                 *(result.score, _json(result.details), result.error, _json(result.notices), result._has_map),
-                *(result.bytes, result.bpp, result.encoded_by),
+                *(result.bytes, result.bpp, result.encoded_by, _packed(result.frame_scores)),
             )
             for result in results
         ]
-        self._connection.executemany(f"INSERT INTO rows VALUES ({_marks(16)})", rows)
+        self._connection.executemany(f"INSERT INTO rows VALUES ({_marks(17)})", rows)
 
     def commit(self) -> None:
         self._connection.commit()
@@ -208,6 +214,14 @@ class Store:
 
 def _marks(count: int) -> str:
     return ", ".join("?" * count)
+
+
+def unpacked(scores: bytes | None) -> NDArray[np.float64] | None:
+    return None if scores is None else np.frombuffer(scores, "<f8")
+
+
+def _packed(scores: NDArray[np.float64] | None) -> bytes | None:
+    return None if scores is None else scores.astype("<f8").tobytes()
 
 
 def _json(value: Any) -> str | None:

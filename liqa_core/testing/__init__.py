@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from liqa_core.components import Component, DisplayModel, Encoder, Metric, Reader, Transform
 from liqa_core.notices import collected_notices
+from liqa_core.testing.clips import check_on_clips
 from liqa_core.testing.declaration import check_declaration, require
 from liqa_core.testing.metrics import check_metric
 from liqa_core.testing.readers import check_reader
@@ -42,6 +43,7 @@ def check(
         match instance:
             case Metric():
                 check_metric(instance, image, noise_ladder=noise_ladder)
+                check_on_clips(instance, image, noise_ladder=noise_ladder)
             case DisplayModel():
                 check_display(instance, image)
             case Encoder():

@@ -5,7 +5,7 @@ import io
 
 import numpy as np
 
-from liqa_core.components import Decoded, Reader
+from liqa_core.components import ClipReader, Decoded, Reader
 from liqa_core.errors import LiqaError, explain
 from liqa_core.files.options import READING_OPTIONS
 from liqa_core.files.pictures import read_picture
@@ -51,6 +51,24 @@ def check_reader(reader: Reader, data: bytes, image: Pixels | None) -> None:
         with contextlib.suppress(LiqaError):
             is_whole = np.array_equal(_read(reader, data[:length]).pixels, picture.pixels)
             require(is_whole, f"{name} makes up the pixels of a truncated file. Raise EOFError.")
+    if isinstance(reader, ClipReader):
+        _check_frames(reader, data)
+
+
+def _check_frames(reader: ClipReader, data: bytes) -> None:
+    def digests(length: int, first: int = 0) -> list[int]:
+        with explaining_failures("the file"):
+            clip = reader.open(io.BytesIO(data[:length]), lambda width, height: None)
+            found = [hash(frame.samples.tobytes()) for frame in clip.frames(first)]
+        require(len(found) == clip.length - first, f"{reader.name} must give as many frames as its `length`, or raise.")
+        return found
+
+    whole = digests(len(data))
+    middle = len(whole) // 2
+    require(digests(len(data), middle) == whole[middle:], f"{reader.name} gives other frames when it starts later.")
+    for length in (len(data) // 2 + 1, 9 * len(data) // 10 + 1):
+        with contextlib.suppress(LiqaError):
+            require(digests(length) == whole, f"{reader.name} takes a truncated file for a clip. Raise EOFError.")
 
 
 def _read(reader: Reader, data: bytes) -> Picture:

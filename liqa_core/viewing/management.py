@@ -52,7 +52,9 @@ class Manager:
     def content_peak(self, picture: Picture) -> float | None:
         """The largest channel value in a picture that is tone mapped here, and None for any other."""
         is_absolute = picture.is_light or picture.is_hdr or (self.native.is_hdr and not picture.colour_space)
-        return float(self._asked_for(picture).max()) if self.tone_maps and is_absolute else None
+        if not (self.tone_maps and is_absolute):
+            return None
+        return picture.peak or float(self._asked_for(picture).max())
 
     def code_values(self, drive: Floats) -> Floats:
         """The inverse of `drive`, for untagged pictures."""
@@ -90,7 +92,7 @@ class Manager:
 
     def _absolute_drive(self, picture: Picture, content_peak: float | None) -> Floats:
         is_untagged = not (picture.is_light or picture.colour_space)
-        if is_untagged and picture.full_scale == 255:
+        if is_untagged and (picture.full_scale == 255 or picture.bits == 8):
             notice(
                 f"It is untagged, so this display takes it as {str(self.native.transfer).upper()}, which is rare at 8 "
                 f"bits. If it is an ordinary picture, give {option_text('colour_space', 'srgb')}."

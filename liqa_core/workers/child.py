@@ -19,7 +19,7 @@ from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.scorer import Scorer
 from liqa_core.pipeline.settings import Setting
 from liqa_core.registry import installed
-from liqa_core.workers.messages import GRACE_SECONDS, Began, Compiling, Done, Ready, wait_for
+from liqa_core.workers.messages import GRACE_SECONDS, Advanced, Began, Compiling, Done, Ready, wait_for
 
 
 def main() -> None:
@@ -64,7 +64,7 @@ def _score(scorer: Scorer, task: Task, reply: Callable[[Any], None], *, is_timed
             reply(Began(setting, outcomes))
             outcomes.clear()
 
-    for setting, outcome in scorer.outcomes(task, announce):
+    for setting, outcome in scorer.outcomes(task, announce, lambda *frames: reply(Advanced(*frames))):
         outcomes[setting] = outcome
     reply(Done(outcomes))
 

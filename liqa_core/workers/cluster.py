@@ -15,6 +15,7 @@ from liqa_core.errors import LiqaError, explain
 from liqa_core.notices import notice
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Plan, Task
+from liqa_core.pipeline.scorer import Advance
 from liqa_core.registry import CORE, installed
 from liqa_core.workers.dispatch import Worker
 from liqa_core.workers.local import PackedSettings, ProcessWorker
@@ -122,7 +123,8 @@ class _ClusterWorker:
         self._start = settings, versions
         self._stopped = False
 
-    def run(self, task: Task) -> list[Outcome]:
+    def run(self, task: Task, advance: Advance) -> list[Outcome]:
+        """Frames go uncounted, which spares the scheduler a message for each."""
         from distributed import KilledWorker
 
         try:

@@ -1,6 +1,7 @@
 """Hand tasks to workers so that each reference stays with one worker and little is in flight."""
 
 import contextvars
+import functools
 import queue
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -10,21 +11,22 @@ from typing import Protocol, TypeAlias
 
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Task
-from liqa_core.pipeline.scorer import Scorer
+from liqa_core.pipeline.scorer import Advance, Scorer
 from liqa_core.pipeline.settings import Settings
 from liqa_core.workers.messages import wait_for
 
 Groups: TypeAlias = Iterator[Iterator[Task]]
 """Tasks, grouped by the reference that they share."""
 FinishedTasks: TypeAlias = Generator[tuple[Task, list[Outcome]], None, None]
-Dispatch: TypeAlias = Callable[[Groups], FinishedTasks]
+CountFrames: TypeAlias = Callable[[Task, int, int], None]
+Dispatch: TypeAlias = Callable[[Groups, CountFrames], FinishedTasks]
 
 # One task running and one waiting, so that a worker never waits for results to be stored.
 TASKS_PER_WORKER = 2
 
 
 class Worker(Protocol):
-    def run(self, task: Task) -> list[Outcome]:
+    def run(self, task: Task, advance: Advance) -> list[Outcome]:
         """Block until the task is done."""
 
     def stop(self) -> None:
@@ -34,15 +36,15 @@ class Worker(Protocol):
         """Wait until a stopped worker has gone."""
 
 
-def in_this_process(settings: Settings, groups: Groups) -> FinishedTasks:
+def in_this_process(settings: Settings, groups: Groups, count_frames: CountFrames) -> FinishedTasks:
     scorer = Scorer(settings)
-    return ((task, scorer.run(task)) for group in groups for task in group)
+    return ((task, scorer.run(task, functools.partial(count_frames, task))) for group in groups for task in group)
 
 
-def to_workers(workers: Sequence[Worker], groups: Groups) -> FinishedTasks:
+def to_workers(workers: Sequence[Worker], groups: Groups, count_frames: CountFrames) -> FinishedTasks:
     """Yield each task with its outcomes, as they arrive. Closing the iterator stops the workers."""
     queues = _TaskQueues(groups)
-    finished: queue.SimpleQueue[tuple[int, Task, Future[list[Outcome]]]] = queue.SimpleQueue()
+    news: queue.SimpleQueue[tuple[int, Task, Future[list[Outcome]] | tuple[int, int]]] = queue.SimpleQueue()
     with ExitStack() as cleanup:
         threads = [ThreadPoolExecutor(1) for _ in workers]
         for worker, thread in zip(workers, threads, strict=True):
@@ -53,15 +55,19 @@ def to_workers(workers: Sequence[Worker], groups: Groups) -> FinishedTasks:
 
         def feed(index: int) -> bool:
             if task := queues.next_for(index):
-                future = threads[index].submit(contextvars.copy_context().run, workers[index].run, task)
-                future.add_done_callback(lambda done: finished.put((index, task, done)))
+                run = functools.partial(workers[index].run, task, lambda *frames: news.put((index, task, frames)))
+                future = threads[index].submit(contextvars.copy_context().run, run)
+                future.add_done_callback(lambda done: news.put((index, task, done)))
             return task is not None
 
         in_flight = sum(feed(index) for _ in range(TASKS_PER_WORKER) for index in range(len(workers)))
         while in_flight:
-            index, task, future = wait_for(finished)
-            yield task, future.result()
-            in_flight += feed(index) - 1
+            index, task, state = wait_for(news)
+            if isinstance(state, Future):
+                yield task, state.result()
+                in_flight += feed(index) - 1
+            else:
+                count_frames(task, *state)
 
 
 class _TaskQueues:

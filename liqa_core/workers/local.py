@@ -10,9 +10,10 @@ from liqa_core.errors import LiqaError, explain
 from liqa_core.filters.threads import thread_count
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Plan, Task
+from liqa_core.pipeline.scorer import Advance
 from liqa_core.pipeline.settings import Setting, Settings
 from liqa_core.workers.dispatch import Worker
-from liqa_core.workers.messages import Began, Compiling, Done
+from liqa_core.workers.messages import Advanced, Began, Compiling, Done
 from liqa_core.workers.process import ChildProcess, DiedError
 
 
@@ -50,16 +51,16 @@ class ProcessWorker:
         self._stopped = False
         self._lock = threading.Lock()
 
-    def run(self, task: Task) -> list[Outcome]:
+    def run(self, task: Task, advance: Advance = lambda *_: None) -> list[Outcome]:
         outcomes: dict[Setting, Outcome] = {}
         try:
             while pending := tuple(setting for setting in task.settings if setting not in outcomes):
-                self._attempt(task._replace(settings=pending), outcomes)
+                self._attempt(task._replace(settings=pending), outcomes, advance)
         except DiedError:
             # One setting at a time, to find the one at fault. After a kill from outside there is none.
             for setting in [setting for setting in task.settings if setting not in outcomes]:
                 try:
-                    self._attempt(task._replace(settings=(setting,)), outcomes)
+                    self._attempt(task._replace(settings=(setting,)), outcomes, advance)
                 except DiedError as death:
                     advice = "The metric may have crashed or run out of memory; try fewer jobs."
                     outcomes[setting] = Outcome(error=f"The worker died on {task.test.name} ({death}). {advice}")
@@ -75,12 +76,12 @@ class ProcessWorker:
         if process := self._process:
             process.join()
 
-    def _attempt(self, task: Task, outcomes: dict[Setting, Outcome]) -> None:
+    def _attempt(self, task: Task, outcomes: dict[Setting, Outcome], advance: Advance) -> None:
         """Add to `outcomes` until the task is done, or one of its settings has timed out."""
         try:
             process = self._process or self._start()
             process.send(task)
-            if late := self._follow(process, outcomes):
+            if late := self._follow(process, outcomes, advance):
                 process.terminate()
                 process.join()
                 self._process = None
@@ -92,7 +93,7 @@ class ProcessWorker:
             self._process = None
             raise
 
-    def _follow(self, process: ChildProcess, outcomes: dict[Setting, Outcome]) -> Setting | None:
+    def _follow(self, process: ChildProcess, outcomes: dict[Setting, Outcome], advance: Advance) -> Setting | None:
         """The setting that took too long, if one did."""
         setting, deadline, seconds_left = None, None, 0.0
         while True:
@@ -108,6 +109,8 @@ class ProcessWorker:
                     seconds_left, deadline = deadline - time.monotonic(), None
                 case Compiling(is_on=False) if setting and not deadline:
                     deadline = time.monotonic() + seconds_left
+                case Advanced():
+                    advance(*message)
                 case Done():
                     outcomes |= message.outcomes
                     return None

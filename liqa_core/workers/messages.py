@@ -31,6 +31,13 @@ class Compiling(NamedTuple):
     is_on: bool
 
 
+class Advanced(NamedTuple):
+    """Another frame of a clip is done."""
+
+    done: int
+    length: int
+
+
 class Done(NamedTuple):
     outcomes: dict[Setting, Outcome]
 
