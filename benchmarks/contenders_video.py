@@ -1,0 +1,95 @@
+"""Clips: ColorVideoVDP beside its authors' package, and SSIM of two H.264 files beside only decoding them."""
+
+import atexit
+import shutil
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from contenders import Job, Pixels, Timed
+
+FPS = 30
+# These give the light and the pixels per degree of the authors' `standard_fhd`, so the scores should agree.
+STANDARD_FHD = {"display": "monitor:eotf=srgb,ppd=37.8425", "lux": 250}
+
+
+def pan(image: Pixels, frames: int, rows: int, columns: int) -> Iterable[Pixels]:
+    return (np.roll(image[:rows], -3 * frame, axis=1)[:, :columns].copy() for frame in range(frames))
+
+
+def write_clip(path: Path, frames: Iterable[Pixels], *, quality: int | None = None) -> Path:
+    """As BT.709 H.264 at this CRF, or else as uncompressed RGB."""
+    import av
+
+    with av.open(path, "w") as container:
+        options = {"crf": str(quality), "preset": "veryfast", "colorspace": "bt709", "color_range": "tv"}
+        stream = container.add_stream("libx264", FPS, options) if quality else container.add_stream("rawvideo", FPS)
+        for number, pixels in enumerate(frames):
+            if not number:
+                (stream.height, stream.width, _), stream.pix_fmt = pixels.shape, "yuv420p" if quality else "rgb24"
+            frame = av.VideoFrame.from_ndarray(pixels, "rgb24")
+            container.mux(
+                stream.encode(frame.reformat(format="yuv420p", dst_colorspace="ITU709") if quality else frame)
+            )
+        container.mux(stream.encode())
+    return path
+
+
+def _folder() -> Path:
+    atexit.register(shutil.rmtree, folder := tempfile.mkdtemp())
+    return Path(folder)
+
+
+def _short_pan(image: Pixels) -> Pixels:
+    return np.stack(list(pan(image, 10, 360, 640)))
+
+
+def our_cvvdp(reference: Pixels, test: Pixels) -> Timed:
+    """LIQA reads files, and the peer is handed arrays."""
+    import liqa_core
+
+    master, encode = (write_clip(_folder() / "clip.mov", _short_pan(image)) for image in (reference, test))
+    return lambda: float(liqa_core.score(encode, reference=master, metrics=["cvvdp"], **STANDARD_FHD)[0].score)
+
+
+def authors_cvvdp(reference: Pixels, test: Pixels) -> Timed:
+    import pycvvdp
+    import torch
+
+    torch.set_grad_enabled(False)
+    metric = pycvvdp.cvvdp(display_name="standard_fhd", device=torch.device("cpu"), quiet=True)
+    master, encode = _short_pan(reference), _short_pan(test)
+    return lambda: metric.predict(encode, master, dim_order="FHWC", frames_per_second=FPS)[0].item()
+
+
+def _h264_files(image: Pixels) -> list[Path]:
+    return [write_clip(_folder() / "clip.mp4", pan(image, 30, 1080, 1920), quality=quality) for quality in (18, 32)]
+
+
+def our_ssim(reference: Pixels, _: Pixels) -> Timed:
+    import liqa_core
+
+    master, encode = _h264_files(reference)
+    return lambda: float(liqa_core.score(encode, reference=master, metrics=["ssim"])[0].score)
+
+
+def pyav_to_rgb(reference: Pixels, _: Pixels) -> Timed:
+    import av
+
+    files = _h264_files(reference)
+
+    def decode_and_no_score() -> None:
+        for file in files:
+            with av.open(file) as container:
+                container.streams.video[0].thread_type = "AUTO"
+                for frame in container.decode(video=0):
+                    frame.to_ndarray(format="rgb24")
+
+    return decode_and_no_score
+
+
+JOBS = {
+    "cvvdp on video, 10 frames of 640×360": Job("rgb", our_cvvdp, "cvvdp", authors_cvvdp, 8),
+    "ssim on video, 30 frames of H.264": Job("rgb", our_ssim, "PyAV, only decoding to RGB", pyav_to_rgb, 1 / 4),
+}

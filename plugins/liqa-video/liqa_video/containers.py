@@ -1,0 +1,114 @@
+"""Whether a file is whole. FFmpeg is made to play what it can: it stops quietly at a cut, and skips what is damaged."""
+
+import operator
+import os
+import struct
+import zlib
+from typing import BinaryIO
+
+import av
+
+_MP4_BOXES_OF_FRAMES = b"moov", b"moof", b"mdat"
+# Matroska's elements, from RFC 9559.
+_FILE, _SEGMENT, _TRACKS, _TRACK_ENTRY, _TRACK_NUMBER = 0, 0x18538067, 0x1654AE6B, 0xAE, 0xD7
+_CLUSTER, _BLOCK_GROUP, _BLOCKS, _CRC_32 = 0x1F43B675, 0xA0, (0xA1, 0xA3), 0xBF
+# The others are Timestamp, SilentTracks, Position, PrevSize, EncryptedBlock and Void.
+_IN_A_CLUSTER = *_BLOCKS, _BLOCK_GROUP, _CRC_32, 0xE7, 0x5854, 0xA7, 0xAB, 0xAF, 0xEC
+_CHUNK = 1 << 20
+
+
+def check_container(file: BinaryIO, demuxer: str) -> None:
+    """Raise `EOFError` for a file that is cut short, and `ValueError` for one that is damaged."""
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    {"mov": _check_mp4, "matroska": _check_matroska, "yuv4mpegpipe": _check_y4m}[demuxer](file, size)
+
+
+def _check_y4m(file: BinaryIO, size: int) -> None:
+    """Each frame is a line that starts with FRAME, and then the same number of bytes."""
+    with av.open(file, "r", format="yuv4mpegpipe") as container:
+        frame_bytes = next(container.demux()).size
+    file.seek(0)
+    file.readline(_CHUNK)
+    while file.tell() < size:
+        line = file.readline(_CHUNK)
+        if not frame_bytes or file.seek(frame_bytes, os.SEEK_CUR) > size:
+            raise EOFError
+        if not line.startswith(b"FRAME"):
+            raise ValueError(f"a frame is out of place before byte {file.tell():,}")
+
+
+def _check_mp4(file: BinaryIO, size: int) -> None:
+    """Boxes follow each other to the end of the file. Phones may add data of their own after those with the frames."""
+    kinds: list[bytes] = []
+    start = 0
+    while start + 8 <= size:
+        file.seek(start)
+        length, kind = struct.unpack(">I4s", file.read(8))
+        length = struct.unpack(">Q", file.read(8))[0] if length == 1 else length or size - start
+        if length < 8 or start + length > size:
+            if kind in _MP4_BOXES_OF_FRAMES:
+                raise EOFError
+            break
+        kinds.append(kind)
+        start += length
+    if b"moov" not in kinds:
+        raise EOFError
+    # Fragments have no index of all their frames, so nothing else would tell that some are missing.
+    if b"moof" in kinds and (start != size or kinds.count(b"moof") > kinds.count(b"mdat")):
+        raise EOFError
+
+
+def _check_matroska(file: BinaryIO, size: int) -> None:
+    _check_elements(file, size, _FILE, set())
+
+
+def _check_elements(file: BinaryIO, end: int, parent: int, tracks: set[int]) -> None:
+    """Each element must lie within its parent. A live recording leaves lengths open, and so has no nesting."""
+    while (start := file.tell()) < end:
+        kind, length = _element(file, end)
+        is_top_level = kind >> 24  # Those have IDs of four bytes.
+        if parent in (_FILE, _SEGMENT, _CLUSTER) and not (kind in _IN_A_CLUSTER or is_top_level):
+            raise ValueError(f"there is an unknown element at byte {start:,}")
+        if length is None:
+            continue
+        following = file.tell() + length
+        if kind in (_SEGMENT, _TRACKS, _TRACK_ENTRY, _CLUSTER, _BLOCK_GROUP):
+            _check_elements(file, following, kind, tracks)
+        elif kind == _TRACK_NUMBER:
+            tracks.add(int.from_bytes(file.read(min(length, 8))))
+        elif kind in _BLOCKS and tracks and operator.sub(*_variable_integer(file)) not in tracks:
+            raise ValueError(f"the block at byte {start:,} belongs to no track")
+        elif (parent, kind) == (_CLUSTER, _CRC_32) and int.from_bytes(file.read(4), "little") != _crc_32(file, end):
+            raise ValueError(f"the checksum of bytes {following:,} to {end:,} is wrong")
+        if kind == _SEGMENT:
+            return
+        file.seek(following)
+
+
+def _element(file: BinaryIO, end: int) -> tuple[int, int | None]:
+    """Read an element's header: its ID, and the length of its content if that is known."""
+    (kind, _), (marked_length, marker) = _variable_integer(file), _variable_integer(file)
+    length = marked_length - marker
+    if length == marker - 1:
+        return kind, None
+    if file.tell() + length > end:
+        raise EOFError
+    return kind, length
+
+
+def _variable_integer(file: BinaryIO) -> tuple[int, int]:
+    """The number, and the bit within it that marks how many bytes it has."""
+    [first] = struct.unpack("B", file.read(1))
+    if not first:
+        raise ValueError(f"there is no element at byte {file.tell() - 1:,}")
+    more = 8 - first.bit_length()
+    [rest] = struct.unpack(f"{more}s", file.read(more))
+    return int.from_bytes(bytes([first]) + rest), 1 << 7 * (more + 1)
+
+
+def _crc_32(file: BinaryIO, end: int) -> int:
+    checksum = 0
+    while chunk := file.read(min(_CHUNK, max(end - file.tell(), 0))):
+        checksum = zlib.crc32(chunk, checksum)
+    return checksum

@@ -1,0 +1,58 @@
+"""What a stream's packets tell with no decoding: how many frames there are, and when each is shown."""
+
+from array import array
+
+import numpy as np
+from av.container import InputContainer
+from av.stream import Disposition
+from av.video.stream import VideoStream
+from numpy.typing import NDArray
+
+from liqa_core import LiqaError, notice
+from liqa_video.slices import check_slices
+
+_VP8_SHOW_FRAME = 0x10
+# How far a frame may lie from its place at a steady rate, in frames. Matroska rounds times to the millisecond.
+_JITTER = 0.5
+
+
+def main_stream(container: InputContainer) -> VideoStream:
+    """The first video stream that is not a cover picture."""
+    streams = [stream for stream in container.streams.video if not stream.disposition & Disposition.attached_pic]
+    if not streams:
+        raise LiqaError("it has no video stream. Check that it is the right file.")
+    if streams[0].codec_context is None:
+        raise LiqaError("PyAV has no decoder for its video. Convert it to a lossless codec, such as FFV1.")
+    return streams[0]
+
+
+def timestamps(container: InputContainer, stream: VideoStream) -> NDArray[np.int64]:
+    """Of the frames that are shown, in that order."""
+    shown, hidden = array("q"), array("q")
+    for packet in container.demux(stream):
+        if packet.is_corrupt:
+            raise EOFError
+        if packet.size and not packet.is_discard:  # An edit list discards frames.
+            check_slices(packet, stream)
+            is_hidden = stream.codec_context.name == "vp8" and not memoryview(packet)[0] & _VP8_SHOW_FRAME
+            (hidden if is_hidden else shown).append(packet.pts if packet.pts is not None else packet.dts or 0)
+    if not shown:
+        raise LiqaError("its video stream has no frames. Copy or save it again.")
+    # A frame that serves only to predict others takes no time: it has the stamp of a neighbour, give or take a tick.
+    if not np.isin(np.add.outer(hidden, [-1, 0, 1]), shown).any(axis=1).all():
+        raise ValueError("a frame is marked as hidden, and leaves a gap")
+    return np.sort(shown)
+
+
+def frame_rate(stream: VideoStream, stamps: NDArray[np.int64]) -> float | None:
+    """The rate that the file states, if its frames keep to it; or else their mean rate."""
+    seconds = (stamps - stamps[0]) * float(stream.time_base or 0)
+    stated = [float(rate) for rate in (stream.guessed_rate, stream.average_rate) if rate]
+    if not seconds[-1]:
+        return next(iter(stated), None)
+    mean = (len(seconds) - 1) / float(seconds[-1])
+    for rate in [*stated, mean]:
+        if np.abs(seconds * rate - np.arange(len(seconds))).max() < _JITTER:
+            return rate
+    notice(f"Its frame rate varies. Its frames were taken in order, at their mean rate of {mean:.4g} a second.")
+    return mean
