@@ -59,6 +59,18 @@ class LuxAxis:
         return round(100 * (math.log10(lux) - self._start) / self._span, 2) if lux else 0
 
 
+class TimeAxis:
+    """Linear, from 0 to the last frame."""
+
+    def __init__(self, seconds: float) -> None:
+        self._span, step = seconds, _round_step(seconds / _MOST_INTERVALS)
+        times = (index * step for index in range(math.floor(seconds / step + 1e-9) + 1))
+        self.ticks = [Tick(self.at(time), f"{time:.6g}") for time in times]
+
+    def at(self, seconds: float) -> float:
+        return round(100 * seconds / self._span, 2)
+
+
 def _round_step(least: float) -> float:
     power = 10.0 ** math.floor(math.log10(least))
     return next((factor * power for factor in (1, 2, 5) if factor * power >= least), 10 * power)

@@ -23,6 +23,8 @@ class Subject(NamedTuple):
     test: str
     transform: str | None
     condition: Condition
+    worst_by: str = ""
+    """For a clip, the metric whose worst frame is shown. Each has its own, so they cannot share pictures."""
 
 
 class Measure(NamedTuple):
@@ -48,7 +50,8 @@ class Case:
 
 def subject_of(result: Result, pins: frozenset[str]) -> Subject:
     condition = condition_of(result, pins)._replace(encoder="")
-    return Subject(result.reference or result.test, result.test, result.transform, condition)
+    worst_by = "" if result.frame_scores is None else result.metric
+    return Subject(result.reference or result.test, result.test, result.transform, condition, worst_by)
 
 
 def choose_cases(run: Run, survey: Survey, images: Sequence[str]) -> list[Case]:
@@ -105,7 +108,8 @@ def _gather(case: Case, result: Result) -> None:
     lux = lux_of(result)
     if lux in case.frames or len(case.frames) < _GATHERED_FRAMES:
         frame = case.frames.setdefault(lux, {})
-        if len(frame) < MAX_MEASURES:
+        shares_pictures = all(other.shown_frame == result.shown_frame for other in frame.values())
+        if len(frame) < MAX_MEASURES and shares_pictures:
             frame.setdefault(_measure(result), result)
 
 

@@ -14,6 +14,7 @@ from liqa_report.conditions import CODE_VALUES, STORED_LIGHT
 from liqa_report.gallery import Gallery
 from liqa_report.survey import Survey
 from liqa_report.table import table_of
+from liqa_report.timelines import timelines_of
 from liqa_report.viewer import viewer_of
 from liqa_report.wording import clipped, counted, lux_text, score_text
 
@@ -46,6 +47,7 @@ def render_page(run: Run, survey: Survey, gallery: Gallery, digest: str) -> Iter
         has_stored_light=STORED_LIGHT in displays,
         pins=sorted({condition.pin for condition in conditions if condition.pin}),
         charts=charts_of(survey),
+        timelines=timelines_of(survey),
         table=table_of(survey, links),
         gallery=gallery,
         cases=cases,

@@ -40,7 +40,7 @@ class Survey:
         self.summaries: dict[Group, Summary] = {}
         self.quota = MAX_ROWS
         self.levels: set[float] = set()
-        self.rounds_levels = False
+        self.rounds_levels = self.has_stills = self.has_clips = False
         self.compares_on_displays = False
         self.citations, self.conversions = Citations(pins_lux="lux" in self.pins), Conversions()
         self.failures, self.notices = Messages(), Messages()
@@ -66,6 +66,8 @@ class Survey:
         if result.score is None:
             self.failures.add(result, result.error or "")
             return
+        self.has_stills |= result.frame_scores is None
+        self.has_clips |= result.frame_scores is not None
         self.citations.add(result)
         self.conversions.add(result)
         if result.condition and (result.condition["reference"] or {}).get("display"):

@@ -26,14 +26,15 @@ def viewer_of(gallery: Gallery, conditions: Iterable[Condition]) -> tuple[list[d
             continue
         levels = sorted(drawn, key=lambda lux: lux or 0)
         links |= {(case.subject, lux): (len(cases), position) for position, lux in enumerate(levels)}
-        reference, test, transform, condition = case.subject
+        reference, test, transform, condition, worst_by = case.subject
+        parts = test, transform, names[condition], worst_by and f"worst frame by {worst_by}"
         cases.append(
             {
-                "label": " · ".join(clipped(part) for part in (test, transform, names[condition]) if part),
+                "label": " · ".join(clipped(part) for part in parts if part),
                 "reference": clipped(reference),
                 "test": clipped(test) + (f" · {clipped(transform)}" if transform else ""),
                 "measures": _measures(case, gallery),
-                "frames": [{**drawn[lux], "lux": lux, "scores": _scores(case, lux)} for lux in levels],
+                "frames": [{**drawn[lux], **_about(case, lux)} for lux in levels],
                 "omitsLevels": case.omits_levels or len(drawn) < len(case.frames),
                 "start": levels.index(next(iter(drawn))),
             }
@@ -55,6 +56,11 @@ def _measures(case: Case, gallery: Gallery) -> list[dict[str, Any]]:
     ]
 
 
-def _scores(case: Case, lux: float | None) -> list[str]:
+def _about(case: Case, lux: float | None) -> dict[str, Any]:
     results = map(case.frames[lux].get, case.measures)
-    return [score_text(result.score) if result and result.score is not None else "–" for result in results]
+    scores = [score_text(result.score) if result and result.score is not None else "–" for result in results]
+    first = next(iter(case.frames[lux].values()))
+    moment = "" if first.shown_frame is None else f"frame {first.shown_frame:,}"
+    if first.shown_frame:
+        moment += f", at {first.shown_frame / first.details['fps']:.2f} s"
+    return {"lux": lux, "scores": scores, "moment": moment}

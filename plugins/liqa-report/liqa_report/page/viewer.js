@@ -13,7 +13,7 @@ function fill(id, name, content, note = "") {
   byId(id).querySelector(".note").textContent = note;
 }
 
-function showPreview(role, preview, commonWhite) {
+function showPreview(role, preview, commonWhite, moment) {
   byId(role).hidden = !preview;
   if (!preview) return;
   const isDetail = preview.detail && byId("detail").checked;
@@ -32,7 +32,7 @@ function showPreview(role, preview, commonWhite) {
     image.style.filter = `url(#expose-${role})`;
   }
   const level = preview.isLight && `white is ${numberText(white, 3)}\u00a0cd/m²`;
-  const notes = [place, level, isLifted(preview) && "shadows lifted"];
+  const notes = [moment, place, level, isLifted(preview) && "shadows lifted"];
   fill(role, currentCase()[role], image, notes.filter(Boolean).join("; "));
 }
 
@@ -74,7 +74,7 @@ function showFrame() {
   const canShareWhite = frame.test.display && !isLifted(frame.test) && new Set(whites).size > 1;
   byId("exposure").parentElement.hidden = !canShareWhite;
   const commonWhite = canShareWhite && byId("exposure").checked ? Math.max(...whites) : null;
-  for (const role of ROLES) showPreview(role, frame[role], commonWhite);
+  for (const role of ROLES) showPreview(role, frame[role], commonWhite, frame.moment);
   showMap(frame);
   byId("measures").querySelectorAll("b").forEach((score, index) => (score.textContent = frame.scores[index]));
   byId("caveat").textContent = caveat(frame.test);

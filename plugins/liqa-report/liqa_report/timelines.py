@@ -1,0 +1,98 @@
+"""The scores of clips against time: a card for each metric, a panel for each clip, and a line for each setting."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from liqa_core import Result
+from liqa_report.axes import ScoreAxis, TimeAxis
+from liqa_report.charts import COLOURS, MAX_METRICS
+from liqa_report.conditions import condition_of, lux_of, names_of
+from liqa_report.survey import Survey
+from liqa_report.wording import clipped, lux_text
+
+MAX_CLIPS, MAX_POINTS, MOST_POINTS_IN_A_LINE = 6, 30_000, 400
+
+
+class Moment(NamedTuple):
+    frame: int
+    seconds: float
+    score: float
+
+
+class Trace(NamedTuple):
+    label: str
+    moments: list[Moment]
+    worst: Moment
+    result: Result
+
+
+class ClipPanel(NamedTuple):
+    title: str
+    traces: list[Trace]
+    time_axis: TimeAxis
+
+
+class Timeline(NamedTuple):
+    metric: str
+    higher_is_better: bool
+    panels: list[ClipPanel]
+    score_axis: ScoreAxis
+    is_partial: bool
+    is_thinned: bool
+
+
+def timelines_of(survey: Survey) -> list[Timeline]:
+    by_metric = {
+        metric: clips
+        for metric, rows in list(survey.worst_first().items())[:MAX_METRICS]
+        if (clips := _by_clip([row.result for row in rows]))
+    }
+    lines = sum(min(len(own), COLOURS) for clips in by_metric.values() for own in clips[:MAX_CLIPS])
+    points = min(MAX_POINTS // max(lines, 1), MOST_POINTS_IN_A_LINE)
+    return [_timeline(survey, metric, clips, points) for metric, clips in by_metric.items()]
+
+
+def _by_clip(worst_first: list[Result]) -> list[list[Result]]:
+    clips: dict[tuple[str | None, str], list[Result]] = defaultdict(list)
+    for result in worst_first:
+        if result.frame_scores is not None and len(result.frame_scores) > 1:
+            clips[result.reference, result.test].append(result)
+    return list(clips.values())
+
+
+def _timeline(survey: Survey, metric: str, clips: list[list[Result]], points: int) -> Timeline:
+    shown = [sorted(own[:COLOURS], key=lambda r: (r.transform or "", lux_of(r) or 0)) for own in clips[:MAX_CLIPS]]
+    results = [result for own in shown for result in own]
+    names = names_of(condition_of(result, survey.pins) for result in results)
+    panels = []
+    for own in shown:
+        traces = [_trace(result, _label(result, names[condition_of(result, survey.pins)]), points) for result in own]
+        seconds = max((result.details["frames"] - 1) / result.details["fps"] for result in own)
+        panels.append(ClipPanel(clipped(own[0].test), traces, TimeAxis(seconds)))
+    scores = {moment.score for panel in panels for trace in panel.traces for moment in trace.moments}
+    return Timeline(
+        metric,
+        survey.higher_is_better[metric],
+        panels,
+        ScoreAxis(scores if any(map(math.isfinite, scores)) else {0.0, *scores}),
+        is_partial=len(results) < sum(map(len, clips)),
+        is_thinned=any(result.details["frames"] > points for result in results),
+    )
+
+
+def _label(result: Result, condition: str) -> str:
+    light = "" if (lux := lux_of(result)) is None else f"{lux_text(lux)} lux"
+    return " · ".join(filter(None, [clipped(result.transform or ""), condition, light]))
+
+
+def _trace(result: Result, label: str, points: int) -> Trace:
+    """A long clip is cut into stretches, and each is drawn at its worst frame, so that no glitch is lost."""
+    scores, fps = np.asarray(result.frame_scores), result.details["fps"]
+    pick = np.argmin if result.higher_is_better else np.argmax
+    stretches = np.array_split(np.arange(len(scores)), min(points, len(scores)))
+    frames = [int(stretch[pick(scores[stretch])]) for stretch in stretches]
+    worst, *moments = (Moment(frame, frame / fps, float(scores[frame])) for frame in (int(pick(scores)), *frames))
+    return Trace(label, moments, worst, result)
