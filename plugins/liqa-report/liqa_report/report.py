@@ -41,6 +41,8 @@ def _write(run: Run, images: Sequence[str], seconds: float, *, is_final: bool) -
 
     digest = ReportDigest(run)
     survey = Survey(run.config, digest.passing(run))
+    if is_final and survey.has_clips:  # A frame must be sought, and its map may need the frames before it.
+        seconds = DEFAULT_SECONDS
     gallery = paint_gallery(run.folder, choose_cases(run, survey, images) if seconds else [], seconds)
     if gallery.problems:
         notice(f"The report lacks some pictures. {gallery.problems[0]}")

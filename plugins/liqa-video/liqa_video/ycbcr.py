@@ -6,6 +6,7 @@ Chroma is interpolated with the cubic of Catmull and Rom, and its edges are repe
 of the planes, so that rounding adds no error of its own.
 """
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,7 @@ def to_rgb(
     return rgb.reshape(-1, width, 3)
 
 
+@functools.cache
 def _taps(factor: int, site: float | None) -> Floats:
     """For each pixel of a block, the weights of the samples from `_REACH` before its own to `_REACH` after."""
     places = (np.arange(factor) - (0.5 if site is None else site) * (factor - 1)) / factor
@@ -71,10 +73,10 @@ def _convert_rows(
         _upsample_row(red, y, across, down, line, cr)
         row, out = luma[y], rgb[y]
         for x in range(width):
-            value = np.float32(row[x])
-            out[3 * x] = _code(ry * value + rb * cb[x] + rr * cr[x] + r0)
-            out[3 * x + 1] = _code(gy * value + gb * cb[x] + gr * cr[x] + g0)
-            out[3 * x + 2] = _code(by * value + bb * cb[x] + br * cr[x] + b0)
+            value, u, v = np.float32(row[x]), cb[x], cr[x]
+            out[3 * x] = _code(ry * value + rb * u + rr * v + r0)
+            out[3 * x + 1] = _code(gy * value + gb * u + gr * v + g0)
+            out[3 * x + 2] = _code(by * value + bb * u + br * v + b0)
 
 
 @kernel
