@@ -18,6 +18,8 @@ from liqa_video.siting import chroma_siting
 
 # A decoder would otherwise conceal the damage that it finds.
 _STRICT = {"err_detect": "crccheck+explode"}
+# Opening a file would decode some frames, to learn how they are reordered. That does not matter for the first.
+_NO_PROBING = {"skip_frame": "all"}
 # Each thread holds frames of its own, and more than this would only wait for the metrics.
 _MOST_THREADS = 4
 
@@ -26,13 +28,11 @@ class Video(Clip):
     def __init__(self, file: BinaryIO, demuxer: str, check_size: SizeCheck, assigned: ColourSpace | None) -> None:
         self._file, self._demuxer, self._check_size, self._assigned = file, demuxer, check_size, assigned
         check_container(file, demuxer)
-        with self._opened() as (container, stream):
+        with self._opened(_NO_PROBING) as (container, stream):
             if stream.width and stream.height:
                 check_size(stream.width, stream.height)
-            self._stamps = packets.timestamps(container, stream)
+            self._stamps, first = packets.survey(container, stream)
             self.length, self.fps = len(self._stamps), packets.frame_rate(stream, self._stamps)
-        with self._opened() as (container, stream), closing(self._decoded(container, stream, threads=1)) as frames:
-            first = next(frames)
             tags.notice_what_is_ignored(first, stream)
         self._orientation, self._profile = tags.orientation(first), tags.icc_profile(first)
         self._siting = chroma_siting(first)
@@ -71,11 +71,10 @@ class Video(Clip):
             yield from frames
         return True
 
-    def _decoded(
-        self, container: InputContainer, stream: VideoStream, threads: int = _MOST_THREADS
-    ) -> Generator[av.VideoFrame, None, None]:
+    def _decoded(self, container: InputContainer, stream: VideoStream) -> Iterator[av.VideoFrame]:
         stream.codec_context.options |= _STRICT
-        stream.codec_context.thread_type, stream.codec_context.thread_count = "AUTO", min(thread_count(), threads)
+        stream.codec_context.thread_type = "AUTO"
+        stream.codec_context.thread_count = min(thread_count(), _MOST_THREADS)
         count = 0
         try:
             for frame in container.decode(stream):
@@ -89,10 +88,10 @@ class Video(Clip):
             raise ValueError(f"it lists {self.length:,} frames, and {count:,} can be decoded")
 
     @contextmanager
-    def _opened(self) -> Iterator[tuple[InputContainer, VideoStream]]:
+    def _opened(self, options: dict[str, str] | None = None) -> Iterator[tuple[InputContainer, VideoStream]]:
         self._file.seek(0)
         try:
-            with av.open(self._file, "r", format=self._demuxer, metadata_errors="replace") as container:
+            with av.open(self._file, "r", self._demuxer, options, metadata_errors="replace") as container:
                 yield container, packets.main_stream(container)
         except av.FFmpegError as error:
             raise ValueError(error.strerror) from error

@@ -1,7 +1,8 @@
-"""What a stream's packets tell with no decoding: how many frames there are, and when each is shown."""
+"""What a stream's packets tell before it is scored: how many frames there are, and when each is shown."""
 
 from array import array
 
+import av
 import numpy as np
 from av.container import InputContainer
 from av.stream import Disposition
@@ -26,9 +27,10 @@ def main_stream(container: InputContainer) -> VideoStream:
     return streams[0]
 
 
-def timestamps(container: InputContainer, stream: VideoStream) -> NDArray[np.int64]:
-    """Of the frames that are shown, in that order."""
-    shown, hidden = array("q"), array("q")
+def survey(container: InputContainer, stream: VideoStream) -> tuple[NDArray[np.int64], av.VideoFrame]:
+    """The timestamps of the frames that are shown, in that order, and the first frame, which brings the tags."""
+    shown, hidden, frames = array("q"), array("q"), list[av.VideoFrame]()
+    stream.codec_context.thread_count = 1
     for packet in container.demux(stream):
         if packet.is_corrupt:
             raise EOFError
@@ -36,12 +38,15 @@ def timestamps(container: InputContainer, stream: VideoStream) -> NDArray[np.int
             check_slices(packet, stream)
             is_hidden = stream.codec_context.name == "vp8" and not memoryview(packet)[0] & _VP8_SHOW_FRAME
             (hidden if is_hidden else shown).append(packet.pts if packet.pts is not None else packet.dts or 0)
+        frames = frames or stream.decode(packet)
     if not shown:
         raise LiqaError("its video stream has no frames. Copy or save it again.")
     # A frame that serves only to predict others takes no time: it has the stamp of a neighbour, give or take a tick.
     if not np.isin(np.add.outer(hidden, [-1, 0, 1]), shown).any(axis=1).all():
         raise ValueError("a frame is marked as hidden, and leaves a gap")
-    return np.sort(shown)
+    if not frames:
+        raise ValueError("no frame can be decoded")
+    return np.sort(shown), frames[0]
 
 
 def frame_rate(stream: VideoStream, stamps: NDArray[np.int64]) -> float | None:

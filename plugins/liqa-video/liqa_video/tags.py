@@ -101,7 +101,8 @@ def orientation(frame: av.VideoFrame) -> int:
 
 
 def notice_what_is_ignored(frame: av.VideoFrame, stream: VideoStream) -> None:
-    if (ratio := stream.sample_aspect_ratio) and not math.isclose(ratio, 1, rel_tol=0.01):
+    ratio = stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio
+    if ratio and not math.isclose(ratio, 1, rel_tol=0.01):
         notice(f"Its pixels are {float(ratio):.3g} times as wide as they are high, and were scored as square.")
     if frame.interlaced_frame:
         notice("It is interlaced, and each pair of fields was scored as one frame.")

@@ -67,16 +67,19 @@ def _convert_rows(
     blocks = -(-width // factor)
     line = np.empty(blocks + 2 * _REACH, np.float32)
     cb, cr = np.empty(blocks * factor, np.float32), np.empty(blocks * factor, np.float32)
-    (ry, rb, rr, r0), (gy, gb, gr, g0), (by, bb, br, b0) = affine[0], affine[1], affine[2]
+    channels = np.empty((3, width), np.uint16)
     for y in range(first, end):
         _upsample_row(blue, y, across, down, line, cb)
         _upsample_row(red, y, across, down, line, cr)
         row, out = luma[y], rgb[y]
+        for channel in range(3):
+            codes, (of_luma, of_blue, of_red, offset) = channels[channel], affine[channel]
+            for x in range(width):
+                value = of_luma * np.float32(row[x]) + of_blue * cb[x] + of_red * cr[x] + offset
+                codes[x] = np.int32(min(max(value, np.float32(0)), np.float32(WHITE)))
+        r, g, b = channels[0], channels[1], channels[2]
         for x in range(width):
-            value, u, v = np.float32(row[x]), cb[x], cr[x]
-            out[3 * x] = _code(ry * value + rb * u + rr * v + r0)
-            out[3 * x + 1] = _code(gy * value + gb * u + gr * v + g0)
-            out[3 * x + 2] = _code(by * value + bb * u + br * v + b0)
+            out[3 * x], out[3 * x + 1], out[3 * x + 2] = r[x], g[x], b[x]
 
 
 @kernel
@@ -101,8 +104,3 @@ def _upsample_row(
             for k in range(_TAPS):
                 total += across[place * _TAPS + k] * line[x + k]
             out[factor * x + place] = total
-
-
-@kernel(forceinline=True)
-def _code(value: np.float32) -> np.int32:
-    return np.int32(min(max(value, np.float32(0)), np.float32(WHITE)))
