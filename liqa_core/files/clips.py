@@ -15,6 +15,7 @@ from liqa_core.files.readers import (
     decode,
     explaining_failures,
     find_reader,
+    is_named_as_image,
     is_video,
     naming,
     start_of,
@@ -32,7 +33,7 @@ CONTENT_PEAK = 1000.0
 
 def is_clip(path: Path) -> bool:
     """Video counts even if no reader for it is installed, so that it is never read whole."""
-    return is_sequence(path) or is_video(start_of(path), path.name)
+    return is_sequence(path) or (not is_named_as_image(path) and is_video(start_of(path), path.name))
 
 
 @dataclass(frozen=True)

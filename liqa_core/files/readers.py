@@ -90,9 +90,13 @@ def start_of(path: Path) -> bytes:
         return b""
 
 
+def is_named_as_image(path: Path) -> bool:
+    return path.suffix.lower() in _HEIC_EXTENSIONS or _has_extension(path, of_clips=False)
+
+
 def looks_like_image(path: Path) -> bool:
     """Whether a file has a still image's extension, or else starts as one does."""
-    if path.suffix.lower() in (*_HEIC_EXTENSIONS, *_extensions(of_clips=False)):
+    if is_named_as_image(path):
         return True
     start = start_of(path)
     return bool(find_reader(start, path.name) or _is_heic(start)) and not is_video(start, path.name)
@@ -100,7 +104,7 @@ def looks_like_image(path: Path) -> bool:
 
 def looks_like_video(path: Path) -> bool:
     """Likewise, for the formats that an installed reader takes."""
-    if path.suffix.lower() in _extensions(of_clips=True):
+    if _has_extension(path, of_clips=True):
         return True
     return isinstance(find_reader(start_of(path), path.name), ClipReader)
 
@@ -147,9 +151,9 @@ def check_size(width: int, height: int, max_megapixels: float) -> None:
         )
 
 
-def _extensions(*, of_clips: bool) -> list[str]:
-    readers = (reader for reader in installed().readers if isinstance(reader, ClipReader) == of_clips)
-    return [extension for reader in readers for extension in reader.extensions]
+def _has_extension(path: Path, *, of_clips: bool) -> bool:
+    extension, readers = path.suffix.lower(), installed().readers
+    return any(extension in reader.extensions and isinstance(reader, ClipReader) == of_clips for reader in readers)
 
 
 def _is_heic(start: bytes) -> bool:
