@@ -62,9 +62,8 @@ def _scale(pixels: NDArray[Any], out: Floats, factor: float) -> None:
 
 @kernel(fastmath=False)
 def _weigh(pixels: NDArray[Any], out: Floats, red: float, green: float, blue: float) -> None:
-    rgb = pixels.reshape(-1, 3)
-    for i in range(out.size):
-        out[i] = red * rgb[i, 0] + green * rgb[i, 1] + blue * rgb[i, 2]
+    for i in range(out.size):  # With a stride that is known when it is compiled, the loop is vectorised.
+        out[i] = red * pixels[3 * i] + green * pixels[3 * i + 1] + blue * pixels[3 * i + 2]
 
 
 @kernel
