@@ -2,8 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-bench/bin
 PROJECTS := pyproject.toml $(wildcard plugins/*/pyproject.toml)
-EVERY_PACKAGE := -e ".[dask]" -e "plugins/liqa-brisque[train]" \
-	$(addprefix -e ,$(filter-out %/liqa-brisque,$(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))))
+EVERY_PACKAGE := -e ".[dask]" -e "plugins/liqa-brisque[train]" -e "plugins/liqa-keypoints[detect]" \
+	$(addprefix -e ,$(filter-out %/liqa-brisque %/liqa-keypoints,$(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))))
 WITH_WEIGHTS := LIQA_MODELS="$(CURDIR)/.models"
 
 # Tests start hundreds of processes, each of which would otherwise compile its imports where bytecode is turned off.

@@ -42,7 +42,9 @@ def tagged_jpeg(pixels: Pixels, space: str) -> bytes:
 
     from liqa_core import ColourSpace
 
-    Image.fromarray(pixels).save(file := io.BytesIO(), "JPEG", quality=92, icc_profile=ColourSpace.named(space).to_icc())
+    Image.fromarray(pixels).save(
+        file := io.BytesIO(), "JPEG", quality=92, icc_profile=ColourSpace.named(space).to_icc()
+    )
     return file.getvalue()
 
 

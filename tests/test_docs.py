@@ -147,7 +147,9 @@ def test_the_generated_tables_are_current():
 
 def test_the_install_commands_name_every_package():
     folders = {path.parent.name for path in ROOT.glob("plugins/*/pyproject.toml")}
-    plain, with_torch = (set(re.findall(r"liqa-\w+", (ROOT / f"requirements{n}.txt").read_text())) for n in ("", "-torch"))
+    plain, with_torch = (
+        set(re.findall(r"liqa-\w+", (ROOT / f"requirements{n}.txt").read_text())) for n in ("", "-torch")
+    )
     assert plain | with_torch == folders
     from_git = re.search(r"plugins/liqa-\"\{([\w,]+)\}", (ROOT / "README.md").read_text())[1].split(",")
     assert {f"liqa-{name}" for name in from_git} == plain

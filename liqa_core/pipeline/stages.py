@@ -115,7 +115,7 @@ def _size_of(value: Any, depth: int = 6) -> int:
         return size
     if isinstance(value, list | tuple):
         parts = value
-    elif dataclasses.is_dataclass(value):
+    elif dataclasses.is_dataclass(value) and not hasattr(value, "__dict__"):
         parts = [getattr(value, item.name, None) for item in dataclasses.fields(value)]
     else:
         parts = list((value if isinstance(value, dict) else getattr(value, "__dict__", {})).values())

@@ -56,6 +56,7 @@ PROVIDERS = {
     "liqa-panels": "lcd-tv local-dimming mini-led-laptop oled oled-phone oled-tv",
     "liqa-report": "demo report",
     "liqa-studies": "brightness evaluate illuminant invariance rotate scale translate",
+    "liqa-video": "mkv mp4 y4m",
 }
 _HELP_KEYS = ("help", "short_help", "hidden", "deprecated")
 Guard: TypeAlias = Callable[[], AbstractContextManager[Any]]
