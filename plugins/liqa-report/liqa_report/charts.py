@@ -126,7 +126,7 @@ def _chart(survey: Survey, metric: str, worst: Scored, max_points: int) -> Chart
     chart.ranges = _ranges([one for one in series if not (is_swept and one.points)], chart.higher_is_better)
     if finite := [summary for summary in chart.summaries if summary.count]:
         ends = [end for summary in finite for end in (summary.lowest, summary.highest)]
-        chart.score_axis = ScoreAxis(ends + [summary.mean for summary in chart.summaries])
+        chart.score_axis = ScoreAxis(ends + [row.summary.mean for row in chart.ranges])
     else:
         chart.panels = []
     if curves:
@@ -157,8 +157,8 @@ def _findings(curves: list[Series], higher_is_better: bool) -> list[Finding]:
     compares_transforms = len({curve.transform for curve in curves}) > 1
     findings = []
     for curve in curves if len(curves) <= MAX_FINDINGS else ():
-        if len(curve.points) > 1 and curve.is_like_for_like:
-            ordered = sorted(curve.points, key=lambda point: point.summary.mean, reverse=higher_is_better)
+        if len(points := [point for point in curve.points if point.summary.count]) > 1 and curve.is_like_for_like:
+            ordered = sorted(points, key=lambda point: point.summary.mean, reverse=higher_is_better)
             label = ", ".join(filter(None, [curve.condition, curve.transform if compares_transforms else ""]))
             findings.append(Finding(label, ordered[0], ordered[-1]))
     return findings
@@ -195,6 +195,9 @@ def _caveats(chart: Chart, survey: Survey) -> list[str]:
     caveats = []
     if infinite := sum(summary.infinite for summary in summaries if summary.count):
         caveats.append(f"The means and ranges leave out {counted(infinite, 'infinite score')}.")
+    if gaps := sorted({point.lux for curve in chart.curves for point in curve.points if not point.summary.count}):
+        levels = clipped(", ".join(map(lux_text, gaps)))
+        caveats.append(f"A gap at {levels} lux is an infinite score, as when a condition is compared with itself.")
     if len({point.summary.images for curve in chart.curves for point in curve.points if point.summary.count}) > 1:
         caveats.append(
             "The points are not all means of the same images, so a difference may come from the images themselves. "

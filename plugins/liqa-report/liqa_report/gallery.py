@@ -1,23 +1,25 @@
 """The pictures of the chosen cases.
 
 They are drawn in another process, because a map means running its metric again, and a metric may take any time or
-crash. That process is stopped at a deadline, and the report shows what it had sent by then.
+crash. That process is stopped if it falls silent, and the report shows what it had sent by then.
 """
 
+import contextlib
 import json
 import os
 import pickle
+import queue
 import subprocess
 import sys
+import threading
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from liqa_report.cases import Case
 
-# The deadline allows for loading libraries, and for finishing a case that was begun in time.
-START_UP_SECONDS = 10.0
-OVERRUN = 2.0
+# Far longer than any one picture takes on a busy machine, so that only a hang meets it.
+SILENT_SECONDS = 120.0
 
 
 @dataclass
@@ -36,24 +38,39 @@ def paint_gallery(folder: Path, cases: list[Case], seconds: float) -> Gallery:
     gallery = Gallery(cases)
     if not cases:
         return gallery
+    painter = subprocess.Popen(
+        [sys.executable, "-P", "-m", "liqa_report.painter"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(entry for entry in sys.path if isinstance(entry, str))},
+    )
+    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(
+        target=_converse, args=(painter, pickle.dumps((folder, cases, seconds)), lines), daemon=True
+    ).start()
     try:
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", "liqa_report.painter"],
-            input=pickle.dumps((folder, cases, seconds)),
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(entry for entry in sys.path if isinstance(entry, str))},
-            timeout=START_UP_SECONDS + OVERRUN * seconds,
-        )
-    except subprocess.TimeoutExpired as expiry:
-        sent, gallery.ran_out_of_time = expiry.stdout or b"", True
-    else:
-        sent = done.stdout
-        if done.returncode:
-            gallery.problems.append(f"Drawing ended early, with status {done.returncode}. A metric may have crashed.")
-    for line in sent.split(b"\n")[:-1]:  # The last line is empty, or cut short.
-        _receive(gallery, json.loads(line))
+        while (line := lines.get(timeout=SILENT_SECONDS)).endswith(b"\n"):  # The last is empty, or cut short.
+            _receive(gallery, json.loads(line))
+        if status := painter.wait(SILENT_SECONDS):
+            gallery.problems.append(f"Drawing ended early, with status {status}. A metric may have crashed.")
+    except (queue.Empty, subprocess.TimeoutExpired):
+        gallery.ran_out_of_time = True
+    finally:
+        painter.kill()
+        painter.wait()
     return gallery
+
+
+def _converse(painter: "subprocess.Popen[bytes]", request: bytes, lines: queue.SimpleQueue[bytes]) -> None:
+    assert painter.stdin is not None
+    assert painter.stdout is not None
+    with contextlib.suppress(OSError), painter.stdin:
+        painter.stdin.write(request)
+    with painter.stdout:
+        for line in painter.stdout:
+            lines.put(line)
+    lines.put(b"")
 
 
 def _receive(gallery: Gallery, message: list[Any]) -> None:

@@ -6,7 +6,6 @@ import json
 import os
 import pickle
 import sys
-import time
 from typing import Any, TextIO
 
 from liqa_core import LiqaError, Map, Picture, Result, Run, Simulation
@@ -18,6 +17,8 @@ MAX_BYTES = 10_000_000
 # No new case is begun beyond this share of the bytes, so that the last one is likely to be whole.
 _NEARLY_FULL = 0.75
 MAX_MAPS = 3
+# Time is counted from the work done, and not read from a clock, so that a run always gets the same pictures.
+_SECONDS_PER_VIEW, _SECONDS_PER_MEGAPIXEL = 0.02, 0.1
 
 
 class _FullError(Exception):
@@ -33,11 +34,11 @@ class Painter:
         self._without_reference: set[str] = set()
         self._drawn: dict[tuple[int, float | None], set[str]] = {}
         self._crops: dict[int, pictures.Crop | None] = {}
-        self._started: float | None = None
+        self._spent = 0.0
 
     def paint(self, cases: list[Case], seconds: float) -> None:
         for index, case in enumerate(cases):
-            if self._spent() > seconds or self._bytes > _NEARLY_FULL * MAX_BYTES:
+            if self._spent > seconds or self._bytes > _NEARLY_FULL * MAX_BYTES:
                 return
             try:
                 self._paint_case(index, case, seconds)
@@ -52,7 +53,7 @@ class Painter:
             self._paint_previews(index, case)
         maps = 0
         for number, measure in enumerate(case.measures):
-            if measure.metric not in self._mapless and maps < MAX_MAPS and (not maps or self._spent() < seconds):
+            if measure.metric not in self._mapless and maps < MAX_MAPS and (not maps or self._spent < seconds):
                 maps += self._paint_maps(index, case, number, measure)
         self._paint_previews(index, case)
 
@@ -95,7 +96,8 @@ class Painter:
                 is_dark = any(map(pictures.is_mostly_shadow, filter(None, (reference, test))))
                 self._send("frame", index, lux, {role: self._preview(seen, self._crops[index], is_dark)})
                 self._drawn.setdefault((index, lux), set()).add(role)
-        self._started = self._started or time.monotonic()
+        megapixels = test.light.shape[0] * test.light.shape[1] / 1e6
+        self._spent += _SECONDS_PER_VIEW + megapixels * _SECONDS_PER_MEGAPIXEL * (2 if with_map else 1)
         return view.map, test
 
     def _preview(self, seen: Simulation, crop: pictures.Crop | None, is_dark: bool) -> dict[str, Any]:
@@ -130,10 +132,6 @@ class Painter:
         if self._bytes > MAX_BYTES and message[0] == "picture":
             raise _FullError
         print(line, file=self._stream, flush=True)
-
-    def _spent(self) -> float:
-        """Since the first picture, which bears the cost of loading libraries."""
-        return time.monotonic() - self._started if self._started else 0.0
 
 
 def _goodness(result: Result) -> float:

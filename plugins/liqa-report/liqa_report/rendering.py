@@ -11,6 +11,7 @@ import yaml
 from liqa_core import Run
 from liqa_report.charts import charts_of
 from liqa_report.conditions import CODE_VALUES, STORED_LIGHT
+from liqa_report.differences import differences_of
 from liqa_report.gallery import Gallery
 from liqa_report.survey import Survey
 from liqa_report.table import table_of
@@ -36,6 +37,7 @@ def render_page(run: Run, survey: Survey, gallery: Gallery, digest: str) -> Iter
     conditions = {group.condition for group in survey.summaries if group.condition}
     cases, links = viewer_of(gallery, conditions)
     displays = {condition.display for condition in conditions}
+    in_order = (group.condition.display for group in survey.summaries if group.condition)
     return environment.get_template("report.html").generate(
         run=run,
         name=run.folder.resolve().name,
@@ -47,6 +49,7 @@ def render_page(run: Run, survey: Survey, gallery: Gallery, digest: str) -> Iter
         has_stored_light=STORED_LIGHT in displays,
         pins=sorted({condition.pin for condition in conditions if condition.pin}),
         charts=charts_of(survey),
+        differences=differences_of(run.config, dict.fromkeys(in_order)),
         timelines=timelines_of(survey),
         table=table_of(survey, links),
         gallery=gallery,

@@ -1,7 +1,6 @@
 """When the report is written, and from what."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 
 from liqa_core import Run, notice
@@ -9,27 +8,21 @@ from liqa_core.files import replacing
 from liqa_report.digest import ReportDigest, digest_in, digest_of
 
 FILE_NAME = "report.html"
-# After a run, pictures get a small share of the time that it took, within limits.
-SHARE_OF_RUN = 0.02
-LEAST_SECONDS, DEFAULT_SECONDS = 2.0, 10.0
+# Of the painter's counted work, which is about what a small computer takes.
+SECONDS_AFTER_A_RUN, DEFAULT_SECONDS = 3.0, 10.0
 
 
 def refresh_report(folder: Path) -> Path:
     """Write the report, unless the one that is there shows these very results."""
     run, path = Run(folder), folder / FILE_NAME
     if not (known := digest_in(path)) or known != digest_of(run):
-        _write(run, (), _seconds_after(run), is_final=True)
+        _write(run, (), SECONDS_AFTER_A_RUN, is_final=True)
     return path
 
 
 def rebuild_report(folder: Path, *, images: Sequence[str], seconds: float) -> Path:
     _write(Run(folder), images, seconds, is_final=False)
     return folder / FILE_NAME
-
-
-def _seconds_after(run: Run) -> float:
-    took = datetime.fromisoformat(run.finished or run.started) - datetime.fromisoformat(run.started)
-    return min(max(SHARE_OF_RUN * took.total_seconds(), LEAST_SECONDS), DEFAULT_SECONDS)
 
 
 def _write(run: Run, images: Sequence[str], seconds: float, *, is_final: bool) -> None:

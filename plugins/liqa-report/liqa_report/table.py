@@ -47,12 +47,12 @@ def _rows(rows: list[Scored], survey: Survey, links: Links) -> list[dict[tuple[s
             ("choice", "Transform"): result.transform and clipped(result.transform),
             ("choice", "Display"): None if condition == CODE_VALUES else names[condition],
             ("lux", "Lux"): lux_of(result),
+            ("own", "bpp"): None if result.bpp is None else f"{result.bpp:.3f}",
             ("own", "Colour space"): result.colour and clipped(result.colour),
             **{
                 ("own", clipped(title, 40)): clipped(value, 60)
                 for title, value in itertools.islice(result.columns.items(), MAX_OWN_COLUMNS)
             },
-            ("own", "bpp"): None if result.bpp is None else f"{result.bpp:.3f}",
             ("metric", "Metric"): clipped(result.metric),
             ("score", "Score"): score_text(score),
             ("link", "Pictures"): links.get((subject_of(result, survey.pins), lux_of(result))),

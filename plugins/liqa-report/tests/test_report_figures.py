@@ -55,12 +55,20 @@ def test_memory_does_not_follow_the_rows(row, monkeypatch):
     assert peak(10_000) < 1.2 * peak(2_000)
 
 
-def test_a_level_of_infinite_scores_is_drawn_and_is_the_best(row, page_of):
+def test_a_level_of_infinite_scores_is_a_gap_and_no_spike(row, page_of):
     rows = [row("a", score, lux=lux) for lux, score in [(0, 30), (300, math.inf), (1000, 20), (9000, 10)]]
     [chart] = charts_of(Survey({}, rows))
     assert [[point.lux for point in stretch] for stretch in chart.curves[0].stretches] == [[0], [1000, 9000]]
-    assert chart.score_axis.ticks[-1] == (100, "∞")
-    assert "∞ at 300 lux 10.00 at 9,000 lux" in words(page_of(rows))
+    assert chart.score_axis.ticks[-1] == (100, "30")
+    assert "30.00 at 0 lux 10.00 at 9,000 lux A gap at 300 lux" in words(page := page_of(rows))
+    assert page.read_text().count("<circle") == 3
+
+
+def test_it_says_what_differs_between_displays(row, page_of):
+    text = words(page_of([row("a", 20, lux=9000, display=display) for display in ("phone", "galaxy-s10")]))
+    assert "galaxy-s10 has 2.8 times the peak of phone, and reflects 6 times as much light." in text
+    assert "glare is 2.1 times stronger" in text
+    assert ("Peak, cd/m² 500 1,400" in text, "Gamma" in text) == (True, False)
 
 
 def test_infinite_scores_among_finite_ones_are_counted_apart(row, page_of):

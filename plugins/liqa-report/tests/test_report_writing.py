@@ -169,8 +169,10 @@ def test_a_metric_with_no_reference_or_map_borrows_neither(pipeline, moody, cli,
 
 
 @pytest.mark.parametrize(("mood", "message"), [("slow", "stopped at its time limit"), ("fatal", "with status 9")])
-def test_a_map_that_hangs_or_crashes_costs_only_itself(pipeline, moody, cli, tmp_path, visit, mood, message):
-    cli("run", pipeline(f"metrics: ['moody:mood={mood}']\nviewing: {{lux: [0, 500]}}"), "--jobs", 1)
+def test_a_map_that_hangs_or_crashes_costs_only_itself(pipeline, moody, tmp_path, visit, mood, message):
+    pipeline(f"metrics: ['moody:mood={mood}']\nviewing: {{lux: [0, 500]}}")
+    code = "import liqa_core, liqa_report.gallery as g; g.SILENT_SECONDS = 15; liqa_core.run('run.yaml', jobs=1)"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
     page = visit(tmp_path / "results" / "report.html")
     assert message in page.inner_text("#pictures")
     assert page.is_visible("#test img")

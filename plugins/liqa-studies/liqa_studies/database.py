@@ -43,7 +43,9 @@ class Database:
 
     @property
     def has_images(self) -> bool:
-        return any(os.path.isfile(pair.test) for pair in self.pairs)  # noqa: PTH113 (Path raises for a long name)
+        """A sequence of frames, such as `shot/%04d.png`, is there if its folder is."""
+        places = (re.sub(r"[^/\\]*%\d*d[^/\\]*$", "", os.fspath(pair.test)) for pair in self.pairs)
+        return any(map(os.path.exists, places))
 
     def groups(self, column: str) -> dict[str, list[int]]:
         """The rows that have each value of `column`. Numbers come in order, and other values as the table has them."""
