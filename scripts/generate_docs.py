@@ -66,9 +66,10 @@ def options(group: str) -> str:
     return _flags("score", lambda name: name in OPTION_GROUPS[group])
 
 
-def command(name: str) -> str:
-    """Without the options that all scoring commands share."""
-    return _flags(name, lambda option: option not in VIEWING_OPTIONS | READING_OPTIONS, f"Option of `liqa {name}`")
+def command(name: str, metric: str | None = None) -> str:
+    """Without the options that all scoring commands share, and those that are parameters of `metric`."""
+    left_out = {*VIEWING_OPTIONS, *READING_OPTIONS, *(installed().find("metric", metric).parameters if metric else ())}
+    return _flags(name, lambda option: option not in left_out, f"Option of `liqa {name}`")
 
 
 def _flags(command_name: str, is_wanted: Callable[[str], bool], title: str = "Option") -> str:

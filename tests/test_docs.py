@@ -51,11 +51,12 @@ def has_examples(page):
 def samples(tmp_path_factory):
     """The files that the examples take the reader to have."""
     folder, photo = tmp_path_factory.mktemp("samples"), data.astronaut()[::2, ::2][:200]
+    shutil.copytree(ROOT / "configs", folder / "configs")
     for name in ("masters", "encodes"):
         (folder / name).mkdir()
     for name in ("photo.png", "reference.png", "original.png", "masters/a.png"):
         Image.fromarray(photo).save(folder / name)
-    for name in ("test.jpg", "encoded.jpg", "encodes/a.jpg"):
+    for name in ("photo.jpg", "test.jpg", "encoded.jpg", "encodes/a.jpg"):
         Image.fromarray(photo).save(folder / name)
     Image.open(folder / "test.jpg").save(folder / "test.png")
     for role in ("reference", "test"):
@@ -69,7 +70,6 @@ def samples(tmp_path_factory):
 
 @pytest.fixture
 def clone(tmp_path, monkeypatch, samples):
-    shutil.copytree(ROOT / "configs", tmp_path / "configs")
     shutil.copytree(samples, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, "example", module := types.ModuleType("example"))

@@ -4,7 +4,10 @@
 version: 1
 inputs: {reference: images/}
 viewing:
-  display: [phone, galaxy-s10, laptop]
+  display:  # All at 60 pixels per degree, so that only their light differs.
+    - phone: {ppd: 60, as: phone}
+    - galaxy-s10: {ppd: 60, as: galaxy-s10}
+    - laptop: {ppd: 60, as: laptop}
   lux: [0, 300, 2000, 10000, 30000, 100000]
   reference: {lux: 300}
 metrics: [ssim, psnr]
