@@ -66,7 +66,7 @@ bench: .venv-bench/.peers
 .venv-lowest/.core: .venv-lowest/.pip $(PROJECTS)
 	$(PYTHON) scripts/lowest_versions.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --group test \
-		-e ".[dask]" -e plugins/liqa-classic -e plugins/liqa-panels
+		-e ".[dask]" $(addprefix -e plugins/liqa-,brisque classic hdrvdp panels studies)
 	touch $@
 
 # OpenCV's quality module is in the contrib build, which holds all of the plain one under the same name.

@@ -14,21 +14,9 @@ from measuring import LIQA, Usage, run, this_machine
 PAIRS, TESTS_PER_REFERENCE, REPEATS = 300, 20, 3
 PIPELINE = "inputs: {{table: {}.csv}}\nviewing: {{display: [phone, monitor], lux: [0, 100, 500, 2000, 10000, 50000]}}"
 SIZES = {"2": (1080, 1920), "20": (3648, 5472)}
-METRICS = (
-    "psnr",
-    "ssim",
-    "ms-ssim",
-    "gmsd",
-    "vifp",
-    "pbvif",
-    "fsimc",
-    "vsi",
-    "mdsi",
-    "tmqi",
-    "brisque",
-    "lpips",
-    "hdrvdp",
-)
+METRICS = """
+    psnr ssim ms-ssim gmsd vifp pbvif fsimc vsi mdsi tmqi contrast-ratio brisque ssimulacra2 flip cvvdp hdrvdp lpips
+""".split()  # noqa: SIM905
 
 
 def write_pairs(folder: Path) -> None:
@@ -57,10 +45,7 @@ def runs(folder: Path) -> None:
 
     run(sys.executable, __file__, "--pairs", folder)
     settings = ("one", 2), ("few", 2), ("many", 2), ("many", 1)
-    turns = [[usage for setting in settings for usage in first_and_repeat(*setting)] for _ in range(REPEATS)]
-    _, start_up, few, _, many, repeat, one_core, _ = (
-        sorted(usages, key=lambda usage: usage.seconds)[REPEATS // 2] for usages in zip(*turns, strict=True)
-    )
+    _, start_up, few, _, many, repeat, one_core, _ = (use for one in settings for use in first_and_repeat(*one))
     rows = [
         ("Time of ten times the pairs", many.seconds, few.seconds, "s", "at most 11"),
         ("Peak memory of ten times the pairs", many.megabytes, few.megabytes, "MB", "at most 1.2"),

@@ -3,6 +3,7 @@ import io
 import json
 import math
 import re
+from importlib import metadata
 
 import numpy as np
 import pytest
@@ -20,12 +21,13 @@ def images(save):
     save("b.png", 2)
 
 
-def test_json_rows(cli):
+def test_json_rows(cli, tmp_path):
+    size = (tmp_path / "a.png").stat().st_size
     done = cli("score", "--ref", "a.png", "a.png", "b.png", "-m", "psnr", "--format", "json")
     same, other = json.loads(done.stdout, parse_constant=pytest.fail)
     assert same == {
         **{"reference": "a.png", "test": "a.png", "metric": "psnr", "score": "Infinity", "higher_is_better": True},
-        **{"condition": None, "details": {}, "error": None},
+        **{"condition": None, "details": {}, "error": None, "bytes": size, "bpp": 8 * size / 24**2},
     }
     assert 5 < other["score"] < 10
 
@@ -43,9 +45,8 @@ def test_the_table_states_both_conditions(cli):
     ).stdout.splitlines()
     assert lines[0].split() == ["Test", "Display", "Lux", "Ref", "lux", "psnr", "↑", "ssim", "↑"]
     assert lines[2].split()[:4] == ["a.png", "phone", "9000", "10"]
-    assert re.fullmatch(
-        r"Test on phone .* at 300, 9000 lux; reference on phone .* at 10 lux; .*pu21; LIQA .*", lines[4]
-    )
+    release = metadata.version("liqa-core")
+    assert lines[4:] == [f"Test on phone; reference at 10 lux; 120.8 pixels per degree; encoder pu21; LIQA {release}"]
 
 
 def test_exit_statuses(cli, tmp_path):
@@ -77,7 +78,7 @@ def test_names_stay_text(cli, save, tmp_path):
 
 
 def test_a_terminal_that_is_not_utf8(cli):
-    assert "cd/m" in cli("score", "a.png", "--ref-lux", 0, env={"PYTHONIOENCODING": "ascii"}).stdout
+    assert "psnr \\u2191" in cli("score", "a.png", "--ref-lux", 0, env={"PYTHONIOENCODING": "cp1252"}).stdout
 
 
 def test_a_heat_map_is_hot_where_the_damage_is(cli, tmp_path):

@@ -136,6 +136,7 @@ def test_a_compute_function_can_build_on_a_given_one():
 
 @pytest.mark.parametrize("luminance_only", [True, False])
 def test_every_variant_equals_the_pipeline(pairs, luminance_only):
+    pytest.importorskip("liqa_lpips")
     reference, test = (image[:192, :192] for image in pairs["astronaut_noise"])
     params = new_simul_params(1000, use_luminance_only=luminance_only)
     scores = IqaTool(None, "s10").compute_iqa_custom(reference, test, params, params)

@@ -30,7 +30,7 @@ PAGES = sorted(str(page.relative_to(ROOT)) for page in PAGES if not page.parent.
 # A block that follows a file's name in backquotes is that file.
 BLOCK = re.compile(r"(?:`([\w./-]+\.\w+)`[^`]*?:\n\n)?^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 # These have tests of their own, here or in their packages, which prepare more and check more.
-TESTED_APART = {"docs/plugin-tutorial.md", "docs/screens.md", "docs/training.md"}
+TESTED_APART = {"docs/matlab.md", "docs/plugin-tutorial.md", "docs/screens.md", "docs/training.md"}
 pytestmark = pytest.mark.filterwarnings("ignore::liqa_core.LiqaNotice")
 
 
@@ -44,7 +44,11 @@ def commands(script):
 
 
 def has_examples(page):
-    return page not in TESTED_APART and (blocks(page, "python") or commands("".join(blocks(page, "sh"))))
+    return (
+        not page.startswith("plugins/")
+        and page not in TESTED_APART
+        and (blocks(page, "python") or commands("".join(blocks(page, "sh"))))
+    )
 
 
 @pytest.fixture(scope="module")

@@ -88,6 +88,7 @@ def test_kernels_are_compiled_once_even_where_the_package_cannot_be_written_to(t
 def test_only_the_command_tunes_the_allocator():
     code = """
 import ctypes, numpy, liqa_core, liqa_core.cli.main
+liqa_core.score
 class Usage(ctypes.Structure):
     _fields_ = [("counts", ctypes.c_size_t * 10)]
 libc = ctypes.CDLL(None)
@@ -97,7 +98,8 @@ def maps_a_large_block():
     return libc.mallinfo2().counts[3] > before
 """
     assert python(f"{code}print(maps_a_large_block())").stdout == "True\n"
-    assert python(f"{code}liqa_core.cli.main.keep_freed_memory(); print(maps_a_large_block())").stdout == "False\n"
+    command = "import atexit, sys; atexit.register(lambda: print(maps_a_large_block())); sys.argv[1:] = ['list']"
+    assert python(f"{code}{command}; liqa_core.cli.main.main()").stdout.endswith("False\n")
 
 
 def test_a_damaged_or_unwritable_kernel_cache_costs_no_score(tmp_path):

@@ -33,7 +33,9 @@ def features(image: Any) -> NDArray[np.float64]:
     """
     picture = read_picture(image)
     if picture.is_light or picture.is_hdr:
-        raise LiqaError("BRISQUE's features are defined on code values, and this image is HDR. Tone-map it first.")
+        raise LiqaError(
+            "BRISQUE's features are defined on code values, and this image holds HDR light. Tone-map it first."
+        )
     if min(picture.shape) < MIN_SIZE:
         rows, columns = picture.shape
         raise LiqaError(f"BRISQUE needs at least {MIN_SIZE}×{MIN_SIZE} pixels, and this image has {columns}×{rows}.")

@@ -105,6 +105,8 @@ def test_floats_beyond_the_range_of_code_values(kind, write, read):
 
 @pytest.mark.parametrize(("mode", "options"), [("YCbCr", {}), ("YCbCr", {"compression": "jpeg"}), ("LAB", {})])
 def test_tiff_in_other_colour_models(mode, options, read, monkeypatch):
+    if (mode, options) == ("YCbCr", {}):
+        pytest.importorskip("PIL", minversion="13", reason="older Pillow cannot read uncompressed YCbCr")
     Image.fromarray(RGB).convert(mode).save(stream := io.BytesIO(), "TIFF", **options)
     expected = np.asarray(Image.open(stream).convert("RGB"))
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)

@@ -47,7 +47,7 @@ def _rows(rows: list[Scored], survey: Survey, links: Links) -> list[dict[tuple[s
             ("choice", "Transform"): result.transform and clipped(result.transform),
             ("choice", "Display"): None if condition == CODE_VALUES else names[condition],
             ("lux", "Lux"): lux_of(result),
-            ("own", "bpp"): None if result.bpp is None else f"{result.bpp:.3f}",
+            ("own", "bpp"): f"{result.bpp:.3f}" if result.bpp and (survey.group_by or result.encoded_by) else None,
             ("own", "Colour space"): result.colour and clipped(result.colour),
             **{
                 ("own", clipped(title, 40)): clipped(value, 60)

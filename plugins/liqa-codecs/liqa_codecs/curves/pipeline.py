@@ -15,7 +15,7 @@ from liqa_core.files import read_picture, replacing
 
 FILE_NAME = "rate.yaml"
 _FIRST_LINE = "# Written by `liqa rate`, which replaces it each time.\n"
-_READING_OPTIONS = set(inspect.signature(read_picture).parameters)
+_READING_OPTIONS = {*inspect.signature(read_picture).parameters, "fps", "trim"}
 _TOP_LEVEL_OPTIONS = {"metrics", "encoder", "timeout"}
 # What may name a file: a whole value, or a parameter's in `name:key=value`, alone or in a list.
 _MAYBE_PATH = re.compile(r"(?<=[=\[,])[^=\[\],]+(?=$|[,\]])")
