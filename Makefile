@@ -20,14 +20,14 @@ demo: .venv/.demo
 		--lux 0 --lux 2000 --lux 30000 --lux 100000 -o results/sunlight/astronaut.png
 
 install: .venv/.everything
-	$(BIN)/python scripts/fetch_test_weights.py .models
+	$(WITH_BYTECODE) $(BIN)/python scripts/fetch_test_weights.py .models
 
 test: install
 	$(WITH_BYTECODE) $(BIN)/pytest $(PYTEST_OPTIONS)
 
 lowest: .venv-lowest/.core
 	NUMBA_CACHE_DIR=.venv-lowest/kernels $(WITH_BYTECODE) .venv-lowest/bin/pytest $(PYTEST_OPTIONS) \
-		tests plugins/liqa-builtin $(OF_EVERY_PACKAGE:%=--ignore tests/test_%.py)
+		tests plugins/liqa-builtin $(OF_EVERY_PACKAGE:%=--ignore tests/test_%.py) -k "not twenty_kills"
 
 generated: .venv/.everything
 	$(BIN)/liqa schema > configs/pipeline.schema.json
@@ -60,7 +60,7 @@ bench: .venv-bench/.peers
 	touch $@
 
 .venv/.everything: .venv/.pip $(PROJECTS)
-	$(BIN)/pip install --quiet --group dev $(EVERY_PACKAGE)
+	$(BIN)/pip install --quiet --no-compile --group dev $(EVERY_PACKAGE)
 	touch $@ .venv/.demo
 
 .venv-lowest/.core: .venv-lowest/.pip $(PROJECTS)

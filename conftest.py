@@ -19,6 +19,13 @@ settings.register_profile("quick", derandomize=True, max_examples=25, deadline=N
 settings.load_profile("quick")
 
 
+@pytest.fixture(autouse=True)
+def no_pictures_in_reports(request, monkeypatch):
+    """They take seconds after each run, so only the report's own tests have them."""
+    if "liqa-report" not in request.path.parts:
+        monkeypatch.setenv("LIQA_NO_PICTURES", "1")
+
+
 @pytest.fixture(scope="session")
 def pairs():
     """Name -> (reference, test) as uint8: the pairs on which the expected figures were computed."""

@@ -8,9 +8,11 @@ from liqa_core.registry import installed
 
 # Noise does not take away contrast, nor keypoints.
 NOT_ABOUT_NOISE = {"contrast-michelson", "contrast-ratio", "keypoints"}
+# Their package checks them on smaller pictures, which takes a minute less.
+CHECKED_APART = {"dists", "lpips"}
 
 
-@pytest.mark.parametrize("name", [entry.name for entry in installed().entries("metric")])
+@pytest.mark.parametrize("name", [e.name for e in installed().entries("metric") if e.name not in CHECKED_APART])
 def test_conformance(name, pairs, program, tmp_path):
     photo = pairs["astronaut_noise"][0][:192, 128:336]
     parameters = {}

@@ -19,22 +19,23 @@ if hasattr(os, "register_at_fork"):  # The thread that held it does not exist in
 # About the work that NumPy does in the time that numba takes to load, in values passed over once.
 _WORTH_LOADING = 100_000_000
 _plain_work_left = 0
+_may_round_otherwise = False
 
 
-def put_off_compiling() -> None:
-    """For a short command: have NumPy stand in for the commonest kernels, until loading numba would have paid."""
-    global _plain_work_left
-    _plain_work_left = _WORTH_LOADING
+def put_off_compiling(*, may_round_otherwise: bool) -> None:
+    """In a process of ours: have NumPy stand in for the commonest kernels, until loading numba would have paid."""
+    global _plain_work_left, _may_round_otherwise
+    _plain_work_left, _may_round_otherwise = _WORTH_LOADING, may_round_otherwise
 
 
-def stays_plain(work: int) -> bool:
+def stays_plain(work: int, *, is_exact: bool = True) -> bool:
     """Whether to do this much work with NumPy.
 
-    The answer may change between a reference and its test, so a stand-in that makes a signal gives the very same bits.
+    The answer may change between a reference and its test, so a stand-in that makes a signal `is_exact`, to the bit.
     """
     global _plain_work_left
     _plain_work_left = max(_plain_work_left - work, 0)
-    return _plain_work_left > 0 and "numba" not in sys.modules
+    return _plain_work_left > 0 and "numba" not in sys.modules and (is_exact or _may_round_otherwise)
 
 
 @overload

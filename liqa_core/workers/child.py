@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 
 from liqa_core.errors import explain
 from liqa_core.filters.buffers import keep_freed_memory
+from liqa_core.filters.kernels import put_off_compiling
 from liqa_core.pipeline.outcomes import Outcome
 from liqa_core.pipeline.plan import Task
 from liqa_core.pipeline.scorer import Scorer
@@ -39,6 +40,7 @@ def main() -> None:
             outgoing.flush()
 
     keep_freed_memory()
+    put_off_compiling(may_round_otherwise=False)  # A resumed run gives the very same table.
     packed, log_level, is_first = wait_for(messages)
     logging.basicConfig(format="%(message)s")
     logging.getLogger("liqa").setLevel(log_level)

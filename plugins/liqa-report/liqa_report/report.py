@@ -1,5 +1,6 @@
 """When the report is written, and from what."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,13 +17,17 @@ def refresh_report(folder: Path) -> Path:
     """Write the report, unless the one that is there shows these very results."""
     run, path = Run(folder), folder / FILE_NAME
     if not (known := digest_in(path)) or known != digest_of(run):
-        _write(run, (), SECONDS_AFTER_A_RUN, is_final=True)
+        _write(run, (), SECONDS_AFTER_A_RUN if _wants_pictures() else 0, is_final=True)
     return path
 
 
 def rebuild_report(folder: Path, *, images: Sequence[str], seconds: float) -> Path:
     _write(Run(folder), images, seconds, is_final=False)
     return folder / FILE_NAME
+
+
+def _wants_pictures() -> bool:
+    return not os.environ.get("LIQA_NO_PICTURES", "").strip("0 ")
 
 
 def _write(run: Run, images: Sequence[str], seconds: float, *, is_final: bool) -> None:
@@ -34,7 +39,7 @@ def _write(run: Run, images: Sequence[str], seconds: float, *, is_final: bool) -
 
     digest = ReportDigest(run)
     survey = Survey(run.config, digest.passing(run))
-    if is_final and survey.has_clips:  # A frame must be sought, and its map may need the frames before it.
+    if is_final and seconds and survey.has_clips:  # A frame must be sought, and its map may need the frames before it.
         seconds = DEFAULT_SECONDS
     gallery = paint_gallery(run.folder, choose_cases(run, survey, images) if seconds else [], seconds)
     if gallery.problems:

@@ -184,3 +184,12 @@ def test_loading_the_plugin_is_light():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "liqa_report.command" in loaded
     assert not {"cv2", "jinja2", "numba", "PIL", "pydantic", "scipy"} & set(loaded)
+
+
+def test_the_demo_keeps_what_a_user_changed_and_can_leave_pictures_out(cli, tmp_path):
+    report = tmp_path / cli("demo", env={"LIQA_NO_PICTURES": "1"}).stdout.strip()
+    assert all(words in report.read_text("utf-8") for words in ("reflects 6 times", "made without pictures"))
+    edited = report.with_name("pipeline.yaml")
+    edited.write_text(edited.read_text().replace("[ssim, psnr]", "[mse]"))
+    cli("demo", env={"LIQA_NO_PICTURES": "1"})
+    assert {result.metric for result in liqa.Run(report.parent)} == {"mse"}
