@@ -42,7 +42,10 @@ class ToneCurve:
         indices = np.arange(_FIRST >> _LOW_BITS, (_LAST >> _LOW_BITS) + 2, dtype=np.int32)
         values = (indices << _LOW_BITS).view(np.float32).astype(np.float64)
         values[0] = 0
-        return read_only(self(values).astype(np.float32))
+        rows = self(values).astype(np.float32)
+        rows = rows[:1] if (rows == rows[0]).all() else rows  # One row stays in the processor's cache.
+        # Each value with the step to the next, so that one read fetches both.
+        return read_only(np.stack([rows[:, :-1], np.diff(rows)], axis=2).reshape(len(rows), -1))
 
     def _of_codes(self, full_scale: int) -> Floats:
         return read_only(self(np.arange(full_scale + 1) / full_scale).astype(np.float32))
@@ -118,19 +121,19 @@ def _map_strip(
 ) -> int:
     channels = pixels.shape[2]
     source, target = pixels[first:end].ravel(), out[first:end].ravel()
-    planes, positions = np.empty((3, _BLOCK), np.float32), np.empty(_BLOCK, np.uint32)
+    planes, work = np.empty((3, _BLOCK), np.float32), np.empty(_BLOCK, np.uint64)
     low, high, red_weight, green_weight, blue_weight = limits_and_weights
     red, green, blue = planes[0], planes[1], planes[2]
     outside = 0
     for start in range(0, source.size // channels, _BLOCK):
         count = min(_BLOCK, source.size // channels - start)
         for channel in range(3):
-            codes, plane, table = source[start * channels + channel % channels :], planes[channel], decode[channel]
+            codes, plane, table = source[start * channels + channel % channels :], planes[channel], decode[channel % len(decode)]
             if is_float:
                 bits = plane.view(np.int32)
                 for i in range(count):
                     bits[i] = codes[np.uint32(i * channels)]
-                _interpolate(count, plane, table, positions)
+                _interpolate(count, plane, table, work)
             else:
                 for i in range(count):
                     plane[i] = table[np.uint32(codes[np.uint32(i * channels)])]
@@ -140,7 +143,7 @@ def _map_strip(
                 lowest, highest = min(red[i], green[i], blue[i]), max(red[i], green[i], blue[i])
                 outside += (lowest < -_GAMUT_MARGIN) | (highest > np.float32(1) + _GAMUT_MARGIN)
             for channel in range(3):
-                _interpolate(count, planes[channel], response[channel], positions)
+                _interpolate(count, planes[channel], response[channel % len(response)], work)
         _mix(count, red, green, blue, matrices[1], low, high)
         result = target[start * out.shape[2] :]
         if out.shape[2] == 1:
@@ -163,14 +166,17 @@ def _mix(count: int, red: Floats, green: Floats, blue: Floats, m: Floats, low: n
 
 
 @kernel
-def _interpolate(count: int, plane: Floats, table: Floats, positions: NDArray[np.uint32]) -> None:
+def _interpolate(count: int, plane: Floats, table: Floats, work: NDArray[np.uint64]) -> None:
     """Replace each value by the table's, mirrored below 0."""
-    bits = plane.view(np.int32)
+    bits, pairs = plane.view(np.int32), table.view(np.uint64)
     for i in range(count):
-        positions[i] = min(max(np.int32(bits[i] & 0x7FFFFFFF), np.int32(_FIRST)), np.int32(_LAST)) - np.int32(_FIRST)
+        position = min(max(np.int32(bits[i] & 0x7FFFFFFF), np.int32(_FIRST)), np.int32(_LAST)) - np.int32(_FIRST)
+        work[i] = np.uint32(position) >> np.uint32(_LOW_BITS)
     for i in range(count):
-        index = positions[i] >> np.uint32(_LOW_BITS)
-        fraction = np.float32(np.int32(positions[i] & np.uint32(2**_LOW_BITS - 1))) * np.float32(2.0**-_LOW_BITS)
-        below = table[index]
-        value = below + fraction * (table[index + np.uint32(1)] - below)
+        work[i] = pairs[work[i]]
+    found = work.view(np.float32)
+    for i in range(count):
+        position = min(max(np.int32(bits[i] & 0x7FFFFFFF), np.int32(_FIRST)), np.int32(_LAST))
+        fraction = np.float32(np.int32(position & (2**_LOW_BITS - 1))) * np.float32(2.0**-_LOW_BITS)
+        value = found[2 * i] + fraction * found[2 * i + 1]
         plane[i] = -value if plane[i] < 0 else value
