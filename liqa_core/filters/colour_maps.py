@@ -128,7 +128,8 @@ def _map_strip(
     for start in range(0, source.size // channels, _BLOCK):
         count = min(_BLOCK, source.size // channels - start)
         for channel in range(3):
-            codes, plane, table = source[start * channels + channel % channels :], planes[channel], decode[channel % len(decode)]
+            codes, plane = source[start * channels + channel % channels :], planes[channel]
+            table = decode[channel % len(decode)]
             if is_float:
                 bits = plane.view(np.int32)
                 for i in range(count):
