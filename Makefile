@@ -26,7 +26,7 @@ test: install
 	$(WITH_BYTECODE) $(BIN)/pytest $(PYTEST_OPTIONS)
 
 lowest: .venv-lowest/.core
-	NUMBA_CACHE_DIR=.venv-lowest/kernels $(WITH_BYTECODE) .venv-lowest/bin/pytest $(PYTEST_OPTIONS) \
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/kernels" $(WITH_BYTECODE) .venv-lowest/bin/pytest $(PYTEST_OPTIONS) \
 		tests plugins/liqa-builtin $(OF_EVERY_PACKAGE:%=--ignore tests/test_%.py) -k "not twenty_kills"
 
 generated: .venv/.everything

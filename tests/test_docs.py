@@ -88,7 +88,7 @@ def run_python(source, names):
     return names.update(test.globs)
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES))
+@pytest.mark.parametrize("page", [page for page in PAGES if has_examples(page)])
 def test_the_examples_run(clone, page):
     for file, language, text in BLOCK.findall((ROOT / page).read_text()):
         if language == "python":

@@ -29,10 +29,17 @@ def scored(sweep, metric):
     return [result for result in sweep.results if result.metric == metric and not result.error]
 
 
-def test_it_opens_on_the_means_by_display_and_needs_no_script_for_them(sweep, visit):
+@pytest.mark.parametrize("width", [390, 1200])
+def test_it_opens_on_the_pictures(sweep, visit, width):
+    page = visit(sweep.report, width=width)
+    picture, chart = (page.locator(part).first.bounding_box() for part in ("#test img", "article .axes"))
+    assert picture["y"] + picture["height"] < chart["y"]
+    assert picture["y"] < 844  # The height of a phone's screen.
+
+
+def test_the_means_by_display_need_no_script(sweep, visit):
     page = visit(sweep.report, scripts=False)
     chart = page.locator("article").first
-    assert chart.locator(".axes").bounding_box()["y"] < 400
     assert chart.locator(".legend li").all_text_contents() == ["phone", "laptop"]
     assert chart.locator(".x span").all_text_contents() == ["0", "500", "20k"]
     ticks = [float(text) for text in chart.locator(".y span").all_text_contents()]
