@@ -174,3 +174,12 @@ def test_a_metric_without_a_reference_has_the_same_rate(save):
     test, reference = save("test.png", size=12), save("reference.png")
     [result] = liqa.score(test, reference=reference, metrics="contrast-ratio")
     assert result.bpp == 8 * test.stat().st_size / 24**2
+
+
+def test_advice_for_many_files_is_given_once(cli, tmp_path):
+    for name in ("masters/cat.png", *(f"encodes/cat_q{quality}.png" for quality in range(10, 80, 10))):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        Image.new("L", (16, 16)).save(tmp_path / name)
+    said = cli("score", "encodes", "--ref", "masters", status=1).stderr
+    assert said.count("has no reference named") == 7
+    assert said.count("'{name}_q{quality}'") == 1

@@ -23,6 +23,7 @@ MAX_LISTED = 20
 MAX_SETTINGS = 200
 _MOST_DIGITS = 7
 _MOST_DISPLAYS = 4
+_MOST_REPEATS = 5
 # The other viewing options get a column wherever they differ between results.
 _ALWAYS_SHOWN = ("display", "lux")
 _UNSET_IS_A_VALUE = ("distance", "angle")  # Only some pairs of a table may have their own.
@@ -67,7 +68,18 @@ class _Sample:
 
     def say(self, heading: str) -> None:
         if self.count:
-            say("\n  ".join([heading, *map(printable, self.examples), *(["and more"] if self.is_partial else [])]))
+            lines, advice = _with_advice_apart(list(self.examples))
+            say("\n  ".join([heading, *map(printable, lines), *(["and more"] if self.is_partial else [])]))
+            if advice:
+                say(printable(f"For each: {advice}"))
+
+
+def _with_advice_apart(lines: list[str]) -> tuple[list[str], str]:
+    """The lines without the last sentences that they all share, and those sentences. A short list stays as it is."""
+    advice = lines[0].partition(". ")[2] if len(lines) > _MOST_REPEATS else ""
+    while advice and not all(line.endswith(f". {advice}") for line in lines):
+        advice = advice.partition(". ")[2]
+    return [line.removesuffix(advice).rstrip() for line in lines], advice
 
 
 class Summary:

@@ -61,6 +61,11 @@ def read_config(path: str | os.PathLike[str], **overrides: Any) -> Config:
         raise document.error([*place, *rest], str(error)) from None
 
 
+def read_generated_config(path: str | os.PathLike[str]) -> Config:
+    """A program wrote it from its caller's options, so messages name those, and no key or line of the file."""
+    return _config(read_document(Path(path)).data, Path(path).parent)
+
+
 def options_in(data: Mapping[str, Any]) -> dict[str, Any]:
     options = {}
     for name, place in PLACES.items():

@@ -206,6 +206,12 @@ def test_a_bad_pattern_is_not_blamed_on_the_pipeline_file():
         rate("photos", tests="photos", match="{nam}", output="out")
 
 
+def test_messages_name_options_as_the_caller_wrote_them(tmp_path):
+    Image.new("RGB", (64, 64), "grey").save(tmp_path / "grey.png")
+    with pytest.raises(LiqaError, match="Lower fit=, or raise max_megapixels="):
+        rate(tmp_path / "grey.png", codecs="webp", output=tmp_path / "out", fit=9000, jobs=1)
+
+
 def test_a_pipeline_file_of_the_users_is_kept():
     Path("rate.yaml").write_text("version: 1\n")
     with pytest.raises(LiqaError, match="would be lost"):

@@ -20,7 +20,9 @@ _TITLES = {
     "contrast": "Contrast in the dark",
     "reflectivity": "Share of the light reflected",
     "diagonal": "Diagonal, inches",
+    "resolution": "Columns and rows",
     "distance": "Distance, metres",
+    "turns": "Turns to suit the picture",
 }
 _NOTABLE_RATIO = 1.1
 
@@ -85,4 +87,6 @@ def _in_words(value: Any) -> str:
         return {True: "yes", False: "no", None: "–"}[value]
     if isinstance(value, int | float):
         return f"{value:,.7g}"
+    if isinstance(value, list | tuple) and len(value) == 2 and all(isinstance(count, int) for count in value):
+        return "×".join(map(str, value))
     return clipped(value if isinstance(value, str) else json.dumps(value, default=str), 60)

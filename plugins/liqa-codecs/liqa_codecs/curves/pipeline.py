@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from liqa_codecs.options import Progress
-from liqa_core import LiqaError, Result, option_text, run
+from liqa_core import LiqaError, option_text
 from liqa_core.files import read_picture, replacing
 
 FILE_NAME = "rate.yaml"
@@ -19,13 +18,6 @@ _READING_OPTIONS = {*inspect.signature(read_picture).parameters, "fps", "trim"}
 _TOP_LEVEL_OPTIONS = {"metrics", "encoder", "timeout"}
 # What may name a file: a whole value, or a parameter's in `name:key=value`, alone or in a list.
 _MAYBE_PATH = re.compile(r"(?<=[=\[,])[^=\[\],]+(?=$|[,\]])")
-
-
-def run_pipeline(path: Path, jobs: int | None, progress: Progress | None) -> list[Result]:
-    try:
-        return run(path, jobs=jobs, progress=progress)
-    except LiqaError as error:  # The user did not write the file, and has no line of it to mend.
-        raise LiqaError(re.sub(rf"^{re.escape(str(path))}, line \d+: ", "", str(error))) from error
 
 
 def write_pipeline(folder: Path, inputs: Mapping[str, Any], codecs: Sequence[str], options: Mapping[str, Any]) -> Path:

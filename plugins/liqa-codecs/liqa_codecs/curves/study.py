@@ -9,10 +9,10 @@ from typing import Any, Unpack
 
 from liqa_codecs.curves.comparison import BdRate, compare
 from liqa_codecs.curves.names import DEFAULT_ANCHOR, codec_and_quality, find_anchor, short_path, with_qualities
-from liqa_codecs.curves.pipeline import run_pipeline, write_pipeline
+from liqa_codecs.curves.pipeline import write_pipeline
 from liqa_codecs.curves.points import Curve, by_codec, curves_in
 from liqa_codecs.options import PathLike, Progress, as_list, condition_label, given_options, paths_in, rehearse
-from liqa_core import LiqaError, Options, Result, notice, option_text
+from liqa_core import LiqaError, Options, Result, notice, option_text, run
 from liqa_core.files import replacing, write_csv
 
 PLOT_NAME, TABLE_NAME = "curves.png", "bd-rates.csv"
@@ -77,7 +77,7 @@ def rate(
     if sweeps:
         sweeps, anchor = _with_anchor(sweeps, planned, anchor or DEFAULT_ANCHOR)
 
-    results = run_pipeline(write_pipeline(folder, inputs, sweeps, given), jobs, progress)
+    results = run(write_pipeline(folder, inputs, sweeps, given), jobs=jobs, progress=progress, generated=True)
     errors = list(dict.fromkeys(_error_line(result) for result in results if result.error))
     if not (curves := curves_in(results)):
         raise LiqaError(f"Nothing could be scored. {errors[0]}")
