@@ -19,6 +19,7 @@ GROUPS = [import_module(path.stem) for path in sorted(Path(__file__).parent.glob
 JOBS = {name: job for group in GROUPS for name, job in group.JOBS.items()}
 TURNS = 2
 SECONDS_PER_TURN = 1.0
+MOST_CALLS = 500
 WHOLE_PROCESS = "`liqa score` on a 512×512 pair, whole process"
 PIQ_SCRIPT = """
 import sys, numpy, piq, torch
@@ -33,7 +34,7 @@ def take_turn(name: str, side: str, folder: Path) -> None:
     job = JOBS[name]
     call = getattr(job, side)(*np.load(folder / f"{job.pictures}.npy"))
     score, times = call(), []
-    while sum(times) < SECONDS_PER_TURN:
+    while sum(times) < SECONDS_PER_TURN and len(times) < MOST_CALLS:
         start = time.perf_counter()
         call()
         times.append(time.perf_counter() - start)
