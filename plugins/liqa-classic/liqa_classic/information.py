@@ -44,7 +44,7 @@ def fidelity(
         def of_band(moments: Moments) -> Floats:
             ratios = empty_plane((2, *moments.covariance.shape))
             _signal_to_noise(*moments, np.float32(noise), negative_gain, ratios)
-            return reduce(np.log1p(ratios, out=ratios))
+            return reduce(_log1p(ratios))
 
         return local_moments(of_band, np.asarray(r.plane, precision), np.asarray(t.plane, precision), r.window)
 
@@ -66,6 +66,23 @@ def fidelity(
             "Score this pair with ssim or psnr."
         )
     return Score(kept / offered, map=loss_map)
+
+
+def _log1p(values: Floats) -> Floats:
+    """`np.log1p`, in place. NumPy vectorises that only with AVX-512, and `np.log` with AVX2 too."""
+    sums = empty_plane(values.shape, values.dtype)
+    _add_one(values.ravel(), sums.ravel())
+    values += np.log(sums, out=sums)
+    return values
+
+
+@kernel(fastmath=False)
+def _add_one(values: Floats, sums: Floats) -> None:
+    """Each value becomes the share of its sum that was rounded away, which is what the sum's logarithm lacks."""
+    one = np.float32(1)
+    for i in range(len(values)):
+        sums[i] = one + values[i]
+        values[i] = (values[i] - (sums[i] - one)) / sums[i]
 
 
 @kernel(fastmath=False)

@@ -8,6 +8,7 @@ from skimage import data
 
 from liqa_classic.fsim import Fsimc
 from liqa_classic.gmsd import Gmsd
+from liqa_classic.information import _log1p
 from liqa_classic.mdsi import Mdsi
 from liqa_classic.ms_ssim import MsSsim
 from liqa_classic.pb_vif import Pbvif
@@ -231,3 +232,9 @@ def test_agrees_with_the_plain_statement(name, pair):
     reference, test = (Signal(image if metric.wants_colour else image.mean(axis=2)) for image in PAIRS[pair])
     expected = plain(reference.values.astype(float), test.values.astype(float))
     assert metric.compare(metric.prepare(reference), test).value == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize(("precision", "tolerance"), [(np.float32, 5e-7), (np.float64, 1e-15)])
+def test_log1p_keeps_the_information_of_faint_detail(precision, tolerance):
+    values = np.append(0, np.geomspace(1e-20, 1e12, 10_000)).astype(precision)
+    np.testing.assert_allclose(_log1p(values.copy()), np.log1p(values.astype(np.float64)), rtol=tolerance)

@@ -6,7 +6,7 @@ import numpy as np
 
 from liqa_core import Floats
 from liqa_hdrvdp.numerics.filtering import blur
-from liqa_hdrvdp.numerics.planes import Plane, mean, per_pixel
+from liqa_hdrvdp.numerics.planes import Plane, log10, mean, per_pixel
 from liqa_hdrvdp.receptors import mix
 
 _WINDOW_DEGREES = 10**-0.781367
@@ -30,7 +30,7 @@ def field_luminance(adaptation: Floats) -> float:
 
 def shared_level(reference: Floats, test: Floats) -> Floats:
     """What an eye that compares two images adapts to, in log10 cd/m²."""
-    return per_pixel(lambda one, other: np.log10((one + other) / 2), reference, test)
+    return per_pixel(lambda one, other: log10((one + other) / 2), reference, test)
 
 
 def _luminance(channels: Sequence[Plane], lmr_weights: Plane) -> Plane:

@@ -8,7 +8,7 @@ import numpy as np
 
 from liqa_core import Floats
 from liqa_hdrvdp.constants import table
-from liqa_hdrvdp.numerics.planes import Plane, log_levels, look_up, per_pixel
+from liqa_hdrvdp.numerics.planes import Plane, log10, log_levels, look_up, per_pixel
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,9 @@ class Receptors:
         to_long, to_medium, to_rods = lmr_weights.T
 
         def respond(*channels: Plane) -> Plane:
-            total = look_up(cone, np.log10(mix(channels, to_long)))
-            total += look_up(cone, np.log10(mix(channels, to_medium)))
-            total += look_up(rod, np.log10(mix(channels, to_rods)))
+            total = look_up(cone, log10(mix(channels, to_long)))
+            total += look_up(cone, log10(mix(channels, to_medium)))
+            total += look_up(rod, log10(mix(channels, to_rods)))
             return total
 
         return per_pixel(respond, *retinal, dtype=np.float64)

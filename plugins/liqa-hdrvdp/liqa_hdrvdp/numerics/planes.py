@@ -1,5 +1,6 @@
 """Arithmetic on whole planes, done a few rows at a time so that temporaries stay in the cache."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -55,6 +56,13 @@ def power(base: Plane, exponent: float) -> Plane:
     np.log(values, out=values)
     values *= exponent
     return np.exp(values, out=values)
+
+
+def log10(values: Plane) -> Plane:
+    """NumPy's own is vectorised on fewer processors."""
+    logarithms: Plane = np.log(values)
+    logarithms *= math.log10(math.e)
+    return logarithms
 
 
 def signed_power(values: Plane, exponent: float) -> Plane:
