@@ -1,7 +1,7 @@
 """Where `liqa rate` spends its time: rate_share.py [IMAGES] times the command on that many 768×512 photographs.
 
-The whole is the processor time of the command and its workers, from start-up to the plot and the report. The parts are
-timed inside the workers of the same run. Linux only.
+The whole is the processor time of the command and its workers, from start-up to the plot. The parts are timed
+inside the workers of the same run. Linux only.
 """
 
 import atexit
@@ -87,7 +87,7 @@ def main(count: int) -> None:
 
     print(f"{this_machine()}\n\n`liqa rate {WORDS}` on {count} images took {usage.seconds:.0f} s.\n")
     print("| Part | Processor seconds | Share |\n| --- | --: | --: |")
-    for part, seconds in [*parts.items(), ("The display model, start-up, store, plot, report", whole - parts.total())]:
+    for part, seconds in [*parts.items(), ("The display model, start-up, store and plot", whole - parts.total())]:
         print(f"| {part} | {seconds:.1f} | {seconds / whole:.1%} |")
     share = parts.total() / whole
     verdict = f"{TARGET:.0%}{'' if share >= TARGET else ', missed'}"

@@ -10,7 +10,7 @@ from liqa_core.components import Metric
 from liqa_core.errors import LiqaError
 from liqa_core.notices import notice
 from liqa_core.picture import ImageLike
-from liqa_core.pipeline.config import read_config, read_generated_config
+from liqa_core.pipeline.config import read_config, read_embedded_config
 from liqa_core.pipeline.limits import LimitCheck
 from liqa_core.pipeline.notebook import Results, Simulations
 from liqa_core.pipeline.notices import MergedNotices
@@ -107,7 +107,7 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    generated: bool = False,
+    embedded: bool = False,
 ) -> list[Result]:
     """Run a pipeline file, and leave its results in its output folder.
 
@@ -123,14 +123,15 @@ def run(
         The address of a dask scheduler, whose workers then do the scoring.
     progress
         Called with the number of results done and the number planned. A clip counts its frames instead.
-    generated
-        Your program wrote the file from its caller's options. Messages then name those, and not the file's keys.
+    embedded
+        The run is a step of your own command, which wrote the file. Messages then name your caller's options and not
+        the file's keys, and no plugin adds a report.
 
     Returns
     -------
     All the results, also those that an earlier run stored.
     """
-    read = read_generated_config(config) if generated else read_config(config)
+    read = read_embedded_config(config) if embedded else read_config(config)
     results = _announced(list(run_config(read, Path(output or read.output), jobs, scheduler, progress).run))
     check = LimitCheck(read.limits)
     for limit, count in Counter(limit for result in results for limit in check.add(result)).items():

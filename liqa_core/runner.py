@@ -73,7 +73,8 @@ def run_config(
         store.commit()
         store.close()
         with options_spelt(plan.settings.spelling):
-            return Finished(Run(folder), stored.computed_count, [*exports, *_files_of_plugins(folder)])
+            added = [] if config.is_embedded else _files_of_plugins(folder)
+        return Finished(Run(folder), stored.computed_count, [*exports, *added])
 
 
 def _loop(plan: Plan, dispatch: Dispatch, keeper: Keeper, steps: Steps) -> None:

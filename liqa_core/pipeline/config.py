@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,8 @@ class Config:
     output: Path
     resolved: dict[str, Any]
     """The same pipeline with absolute paths, every parameter, and the versions of its packages."""
+    is_embedded: bool = False
+    """The run is a step of another command, which presents the results itself."""
 
 
 def read_config(path: str | os.PathLike[str], **overrides: Any) -> Config:
@@ -61,9 +63,9 @@ def read_config(path: str | os.PathLike[str], **overrides: Any) -> Config:
         raise document.error([*place, *rest], str(error)) from None
 
 
-def read_generated_config(path: str | os.PathLike[str]) -> Config:
+def read_embedded_config(path: str | os.PathLike[str]) -> Config:
     """A program wrote it from its caller's options, so messages name those, and no key or line of the file."""
-    return _config(read_document(Path(path)).data, Path(path).parent)
+    return replace(_config(read_document(Path(path)).data, Path(path).parent), is_embedded=True)
 
 
 def options_in(data: Mapping[str, Any]) -> dict[str, Any]:

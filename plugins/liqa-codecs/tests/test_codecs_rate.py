@@ -27,10 +27,9 @@ QUALITIES = [20, 50, 75, 90]
 
 @pytest.fixture
 def quickly(monkeypatch):
-    """No worker processes, no report and no plot."""
+    """No worker processes and no plot."""
     dispatch = runner._dispatch
     monkeypatch.setattr(runner, "_dispatch", lambda plan, *_, **__: dispatch(plan, 1, None, is_stored=False))
-    monkeypatch.setattr(runner, "_files_of_plugins", lambda _: [])
     monkeypatch.setattr(RateStudy, "plot", lambda *_: None)
 
 
@@ -71,6 +70,9 @@ def test_the_command_from_originals_to_plot(command):
     assert (table[1]["condition"], float(table[1]["bd_rate"])) == ("phone at 9,000 lux", rows[1]["bd_rate"])
     with Image.open("out/curves.png") as plot:
         assert plot.width > 2 * plot.height
+    assert not Path("out/report.html").exists()
+    command("report out --seconds 0")
+    assert "webp" in Path("out/report.html").read_text("utf-8")
 
 
 @pytest.mark.usefixtures("quickly")

@@ -77,7 +77,7 @@ def rate(
     if sweeps:
         sweeps, anchor = _with_anchor(sweeps, planned, anchor or DEFAULT_ANCHOR)
 
-    results = run(write_pipeline(folder, inputs, sweeps, given), jobs=jobs, progress=progress, generated=True)
+    results = run(write_pipeline(folder, inputs, sweeps, given), jobs=jobs, progress=progress, embedded=True)
     errors = list(dict.fromkeys(_error_line(result) for result in results if result.error))
     if not (curves := curves_in(results)):
         raise LiqaError(f"Nothing could be scored. {errors[0]}")
