@@ -10,7 +10,8 @@ from skimage import data
 import liqa_core as liqa
 import liqa_video
 
-QUIET = {"libx265": {"x265-params": "log-level=none:pools=none:frame-threads=1"}}
+# With B-frames, x265 gives a clip of two frames decoding times that the muxer sometimes refuses.
+QUIET = {"libx265": {"x265-params": "log-level=none:pools=none:frame-threads=1:bframes=0"}}
 
 
 @pytest.fixture(scope="session")
