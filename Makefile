@@ -11,6 +11,8 @@ WITH_BYTECODE := env -u PYTHONDONTWRITEBYTECODE
 PYTEST_OPTIONS := -n auto --maxprocesses 4 --dist worksteal
 # These look at every package together, and not at the core.
 OF_EVERY_PACKAGE := configs docs every_metric public_interface
+# These kill, copy or install LIQA, which tells nothing more of its dependencies.
+SLOW_ON_ANY_VERSION := twenty_kills or one_declaration or installs_and_passes
 
 .PHONY: demo install test lowest lint generated wheels bench
 
@@ -27,7 +29,7 @@ test: install
 
 lowest: .venv-lowest/.core
 	NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/kernels" $(WITH_BYTECODE) .venv-lowest/bin/pytest $(PYTEST_OPTIONS) \
-		tests plugins/liqa-builtin $(OF_EVERY_PACKAGE:%=--ignore tests/test_%.py) -k "not twenty_kills"
+		tests plugins/liqa-builtin $(OF_EVERY_PACKAGE:%=--ignore tests/test_%.py) -k "not ($(SLOW_ON_ANY_VERSION))"
 
 generated: .venv/.everything
 	$(BIN)/liqa schema > configs/pipeline.schema.json

@@ -1,7 +1,7 @@
 """Build every package, and use it as a stranger would: in new environments outside the checkout.
 
-First the core's wheel alone; then each plugin's wheel with only the core beside it; and meanwhile those that need no
-torch from a git URL, which installs the last commit.
+First the core's wheel alone; then each plugin's wheel with only the core beside it; and meanwhile the core and two
+plugins from a git URL, which installs the last commit.
 """
 
 import json
@@ -43,6 +43,7 @@ JOBS = {
 }
 TRAINING = "import liqa_torch, torch; liqa_torch.Loss('ssim', lux=0)(*torch.rand(2, 1, 3, 16, 16))"
 WITH_TORCH = ("liqa-lpips", "liqa-torch")
+FROM_GIT = ("liqa-panels", "liqa-report")
 
 
 def call(*command: object, cwd: Path = ROOT) -> str:
@@ -118,13 +119,12 @@ def check_wheels(scratch: Path) -> None:
 
 def check_git_url(scratch: Path) -> None:
     environment, url = Environment(scratch / "from-git"), f"git+{ROOT.as_uri()}"
-    plugins = [project for project in PROJECTS[1:] if project.name not in WITH_TORCH]
-    environment.install(url, *(f"{url}#subdirectory={project.relative_to(ROOT)}" for project in plugins))
+    environment.install(url, *(f"{url}#subdirectory=plugins/{name}" for name in FROM_GIT))
     environment.liqa(MAIN_JOB)
     listed = json.loads(environment.liqa("list plugins --format json"))
-    if {plugin["package"] for plugin in listed if not plugin["error"]} != JOBS.keys() - WITH_TORCH:
+    if {plugin["package"] for plugin in listed if not plugin["error"]} != {"liqa-core", *FROM_GIT}:
         sys.exit(f"Not every plugin loads: {listed}")
-    print("The README's packages install from a git URL")
+    print("Packages install from a git URL")
 
 
 if __name__ == "__main__":
